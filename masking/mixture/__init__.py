@@ -1,0 +1,24 @@
+"""Empirical Bayes working models and their solvers, for policy authors.
+
+A working model only orders the rows. The guarantee holds however wrong it is.
+"""
+
+from masking.mixture.bins import Bins
+from masking.mixture.components import Components
+from masking.mixture.covariate import CovariateFit, CovariateModel
+from masking.mixture.solvers import fit_weights
+from masking.mixture.terms import feature_matrix
+from masking.mixture.transforms import laubscher
+from masking.mixture.unimodal import UnimodalFit, UnimodalModel
+
+__all__ = [
+    "Bins",
+    "Components",
+    "CovariateFit",
+    "CovariateModel",
+    "UnimodalFit",
+    "UnimodalModel",
+    "feature_matrix",
+    "fit_weights",
+    "laubscher",
+]

@@ -1,0 +1,115 @@
+"""Groups a session's rows into cells once, so that a fit costs the same for any number of rows."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from masking.protocol.arrays import Floats, Ints, spread_sample
+from masking.protocol.view import MaskedView
+
+_CAPPED = 37.0  # only the mask's cap lies beyond
+_STRONG = 8.0
+
+
+class Bins:
+    """Cells of rows that share a `group` and a narrow band of z′.
+
+    Attributes:
+        z_prime, z_mirror: The two values of each band's middle row.
+        band, group: Those of each cell.
+    """
+
+    def __init__(self, view: MaskedView, width: float, group: Ints | None = None) -> None:
+        z = self._z = view.z_prime
+        reach = np.r_[np.arange(0, 5, width), 5 * (1 + width / 2) ** np.arange(4.1 / width)]
+        reach = np.r_[reach[reach < _CAPPED], _CAPPED]
+        cuts = np.unique(np.r_[0, np.searchsorted(z, np.r_[-reach, reach]), len(z)])
+        middles = (cuts[:-1] + cuts[1:]) // 2
+        self.z_prime: Floats = z[middles]
+        self.z_mirror = view.mirror(middles)
+
+        # Rows are laid out cell by cell, weakest first within each.
+        n_lower = int(np.searchsorted(z, 0.0))
+        self._rows = np.arange(len(z))
+        self._rows[:n_lower] = np.arange(n_lower - 1, -1, -1)
+        n_bands = len(middles)
+        self._cell = np.repeat(np.arange(n_bands), np.diff(cuts))
+        codes = np.arange(n_bands)
+        if group is None:
+            self._sizes = np.diff(cuts)
+            self._starts = np.where(cuts[:-1] < n_lower, n_lower - cuts[1:], cuts[:-1])
+        else:
+            codes, self._cell = compact(group * n_bands + self._cell)
+            narrow = self._cell.astype(np.min_scalar_type(len(codes)))  # small integers sort by radix
+            self._rows = self._rows[np.argsort(narrow[self._rows], kind="stable")]
+            self._sizes = np.bincount(self._cell)
+            self._starts = np.cumsum(self._sizes) - self._sizes
+        self.group, self.band = np.divmod(codes, n_bands)
+        self._masked = np.ones(len(z), dtype=bool)
+        self._revealed = np.zeros((2, len(codes)), dtype=np.intp)
+
+    def serves(self, view: MaskedView) -> bool:
+        """Whether this view is of the same session, at the step last counted or a later one."""
+        return view.z_prime is self._z and not (view.masked > self._masked).any()
+
+    def counts(self, view: MaskedView) -> Ints:
+        """Three rows: how many in each cell are masked, revealed outer and revealed inner."""
+        fresh = np.flatnonzero(self._masked > view.masked)
+        n = len(self._sizes)
+        added = np.bincount(self._cell[fresh] + n * view.revealed_inner[fresh], minlength=2 * n)
+        self._masked, self._revealed = view.masked, self._revealed + added.reshape(2, n)
+        return np.vstack([self._sizes - self._revealed.sum(axis=0), self._revealed])
+
+    def highest(self, view: MaskedView, score: Floats, n: int) -> Ints:
+        """The n masked rows with the highest cell scores, highest first, and weakest first among equals."""
+        masked = self.counts(view)[0]
+        cells = np.flatnonzero(masked)
+        # Scores are rounded so that a flat fit falls back on |z′|, and not on the solver's noise.
+        cells = cells[np.lexsort([np.abs(self.z_prime[self.band[cells]]), -score[cells].round(7)])]
+        cells = cells[: np.searchsorted(np.cumsum(masked[cells]), n) + 1]
+        sizes = self._sizes[cells]
+        rows = self._rows[
+            np.arange(sizes.sum()) + np.repeat(self._starts[cells] - np.cumsum(sizes) + sizes, sizes)
+        ]
+        return rows[view.masked[rows]][:n]
+
+    def likely_zeros(self, view: MaskedView, chance_inner: Floats) -> Ints:
+        """Rows to reveal now because they look like exact zeros, which mirror to the most extreme value.
+
+        Left to the last, they would hold the estimate up for the whole run. Their tell is an A above
+        what the other rows explain. They are tried in doubling batches until one proves outer.
+        """
+        capped, below, above = np.searchsorted(self._z, [-_CAPPED, -_STRONG, _STRONG])
+        rows = np.flatnonzero(view.masked[:capped])
+        tried = int(capped) - len(rows)
+        other_strong = below - capped + len(self._z) - above
+        if not rows.size or capped <= other_strong or view.revealed_inner[:capped].sum() < tried:
+            return rows[:0]
+        masked = self.counts(view)[0] * (self.band > 0)
+        excess = view.n_accept - masked @ chance_inner
+        noise = np.sqrt(masked @ (chance_inner * (1 - chance_inner)))
+        return rows[: max(tried, 1) if tried or excess > max(3 * noise, len(rows) / 2) else 0]
+
+
+def compact(codes: Ints) -> tuple[Ints, Ints]:
+    """The distinct codes, and each entry's place among them."""
+    if codes.max() > 4 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    present = np.bincount(codes) > 0
+    return np.flatnonzero(present), (np.cumsum(present) - 1)[codes]
+
+
+def quantile_levels(column: NDArray[Any], most: int) -> tuple[Ints, Floats]:
+    """Cuts numbers into at most `most` levels of like size. Returns each one's level, and each level's median.
+
+    The column must hold no NaN.
+    """
+    sample = np.sort(column[spread_sample(len(column), 20_000)])
+    distinct = np.unique(sample)
+    starts = distinct if len(distinct) <= most else np.unique(sample[np.arange(most) * len(sample) // most])
+    first = np.searchsorted(sample, starts)
+    level = np.zeros(len(column), dtype=np.uint8)
+    for start in starts[1:]:  # a few vector comparisons beat a binary search for each row
+        level += column >= start
+    return level.astype(np.intp), sample[(first + np.r_[first[1:], len(sample)]) // 2]

@@ -1,0 +1,79 @@
+"""Splits each row into a key, which is shown, and one bit, which is not.
+
+With stretch ζ, a row is outer if p ≤ 1/(1+ζ) and inner otherwise, and its masked value is
+p′ = min(p, (1−p)/ζ). The key is its side and p′ to 24 binary digits (about 7 decimal ones): beyond
+those, a mirrored p′ has coarser floats than a real one. Rows are put in the order of their keys.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from masking.protocol.arrays import Bools, Floats, Ints
+from masking.protocol.errors import InputError
+from masking.protocol.nulls import Tails
+from masking.protocol.secret import Secret, Words
+
+SMALLEST_P = 1e-300  # caps |z′| near 37, for an infinite statistic and the mirror of an exact 0 alike
+
+# One 64-bit word holds the side, the 33 leading bits of p′ and the row, so that one sort does it all.
+_DROPPED = np.uint64(29)
+_ROW_BITS = np.uint64(30)
+_KEY_ONES = np.uint64(2**34 - 1)
+
+
+@attrs.frozen(eq=False, repr=False)
+class Mask:
+    """All arrays are in the view's order."""
+
+    p_prime: Floats
+    n_lower: int  # the rows with u ≤ ½, which come first
+    inner: Bools  # hidden
+    order: Ints  # hidden: each row's place among the tested rows of the input
+
+
+def apply_mask(
+    tails: Tails, at_median: Bools, stretch: float, visible: Sequence[NDArray[Any]], secret: Secret
+) -> Mask:
+    """`visible` holds the other columns that the view shows."""
+    n = len(tails.p)
+    if n > 2 ** int(_ROW_BITS):
+        raise InputError(f"{n:,} rows are more than a session can hold (2³⁰). Split the table.")
+    p_prime = tails.gap / stretch
+    # A reported 0 has no sign to declare. Counting it in A, wherever it was redrawn, is conservative.
+    inner = (p_prime < tails.p) | at_median
+    np.minimum(p_prime, tails.p, out=p_prime)
+    np.maximum(p_prime, SMALLEST_P, out=p_prime)
+
+    keys = p_prime.view(np.uint64)
+    keys += np.uint64(1) << (_DROPPED - np.uint64(1))
+    keys >>= _DROPPED
+    keys ^= tails.upper * _KEY_ONES  # upper rows go last, and run from the centre outwards
+    keys <<= _ROW_BITS
+    keys |= np.arange(n, dtype=np.uint64)
+    keys.sort()
+    order = (keys & np.uint64(2 ** int(_ROW_BITS) - 1)).view(np.int64)
+    keys >>= _ROW_BITS
+    _shuffle_ties(keys, order, visible, secret)
+
+    n_lower = n - int(np.count_nonzero(tails.upper))
+    keys[n_lower:] ^= _KEY_ONES
+    return Mask((keys << _DROPPED).view(np.float64), n_lower, inner[order], order)
+
+
+def _shuffle_ties(keys: Words, order: Ints, visible: Sequence[NDArray[Any]], secret: Secret) -> None:
+    """Orders rows of one key by what else is visible, then by lot, and never by input position."""
+    same = keys[1:] == keys[:-1]
+    if not same.any():
+        return
+    tied = np.flatnonzero(np.r_[same, False] | np.r_[False, same])
+    rows = order[tied]
+    lots = (secret.uniform("ties", rows) * 2.0 ** int(_ROW_BITS)).astype(np.uint64)
+    if visible:
+        columns = [c[rows].astype(str) if c.dtype == object else c[rows] for c in visible]
+        order[tied] = rows[np.lexsort([lots, *columns[::-1], keys[tied]])]
+    else:
+        order[tied] = rows[np.argsort(keys[tied] << _ROW_BITS | lots, kind="stable")]

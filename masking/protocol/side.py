@@ -1,0 +1,64 @@
+"""Covariates and labels: what travels with each row into the view."""
+
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from masking.protocol.errors import InputError
+from masking.protocol.inputs import as_floats, check_aligned, check_length, is_missing, pandas_index
+
+
+def read_covariates(covariates: Any, values: object, n: int) -> dict[str, NDArray[Any]]:
+    """Each covariate as floats with NaN where missing, or as strings with "" where missing."""
+    if covariates is None:
+        return {}
+    if isinstance(covariates, str):
+        raise InputError(f"covariates takes the columns themselves, as in {{{covariates!r}: column}}.")
+    if isinstance(covariates, Mapping) or hasattr(covariates, "columns"):
+        pairs = [(str(name), column) for name, column in covariates.items()]
+    elif np.ndim(covariates) == 2:
+        pairs = [(f"x{j + 1}", column) for j, column in enumerate(np.asarray(covariates).T)]
+    else:
+        pairs = [(str(getattr(covariates, "name", None) or "x"), covariates)]
+    named = dict(pairs)
+    if len(named) < len(pairs):
+        raise InputError("Two covariates have the same name. Rename one.")
+    check_aligned(values, {f"covariate {name!r}": column for name, column in pairs})
+    return {name: _covariate(column, f"covariate {name!r}", n) for name, column in pairs}
+
+
+def _covariate(column: Any, name: str, n: int) -> NDArray[Any]:
+    categorical = str(getattr(column, "dtype", "")) == "category"
+    array = np.asarray(column, dtype=object if categorical or isinstance(column, list | tuple) else None)
+    check_length(array, name, n)
+    if array.dtype.kind in "biuf":
+        return as_floats(column, name)
+    if array.dtype != object:
+        return array.astype(str)
+    missing = np.vectorize(is_missing, otypes=[bool])(array)
+    if not categorical and all(
+        issubclass(t, numbers.Real | np.bool_) for t in set(map(type, array[~missing]))
+    ):
+        return as_floats(array, name)
+    return np.where(missing, "", array).astype(str)
+
+
+def read_labels(labels: Any, values: object, n: int) -> NDArray[Any] | None:
+    """The labels given, or else a Series' index of names. An index of numbers may be input positions."""
+    if labels is None:
+        labels = pandas_index(values)
+        if labels is None or labels.inferred_type != "string" or _all_digits(labels):
+            return None
+    if type(labels).__name__ == "RangeIndex":
+        return None
+    check_aligned(values, {"labels": labels})
+    array = np.array(labels, dtype=object if isinstance(labels, list | tuple) else None)
+    check_length(array, "labels", n)
+    return array
+
+
+def _all_digits(index: Any) -> bool:
+    return bool(index[:100].str.isdigit().all())

@@ -1,0 +1,209 @@
+"""All that a policy may see (C1), and the only thing that it may ask for (C2)."""
+
+import functools
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, Never, Protocol, final, runtime_checkable
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from masking.protocol import rule
+from masking.protocol.arrays import Bools, Floats, Ints, MaskedValues, read_only, sealed
+from masking.protocol.errors import ProtocolError
+
+
+@attrs.frozen(eq=False, repr=False)
+class Shown:
+    """What every view of one session shares. It is built from keys and side information alone."""
+
+    p_prime: Floats
+    n_lower: int
+    se: Floats | None
+    df: Floats | None
+    covariates: dict[str, NDArray[Any]]
+    labels: NDArray[Any] | None
+    q: float
+    stretch: float
+
+    @functools.cached_property
+    def z_prime(self) -> Floats:
+        z = np.asarray(special.ndtri(self.p_prime / 2))
+        z[self.n_lower :] *= -1
+        return read_only(z)
+
+    @functools.cached_property
+    def z_mirror(self) -> Floats:
+        return read_only(self.mirror(np.arange(len(self.p_prime))))
+
+    def mirror(self, rows: Ints) -> Floats:
+        size = np.sqrt(2) * special.erfinv(np.minimum(self.stretch * self.p_prime[rows], 1 - 2.0**-53))
+        return np.where(rows < self.n_lower, -size, size)
+
+    @functools.cached_property
+    def u_prime(self) -> Floats:
+        return self._sided(self.p_prime / 2)
+
+    @functools.cached_property
+    def u_mirror(self) -> Floats:
+        return self._sided((1 - self.stretch * self.p_prime) / 2)
+
+    def _sided(self, tail: Floats) -> Floats:
+        tail[self.n_lower :] = np.clip(1 - tail[self.n_lower :], 0.5 + 2.0**-53, 1 - 2.0**-53)
+        return read_only(tail)
+
+
+@final
+class Reveal:
+    """Rows to unmask, in order: at least one, no repeats, all still masked. Made only by `view.pick`."""
+
+    __slots__ = ("_by", "_rows", "_view")
+    _by: str | None
+    _rows: Ints
+    _view: "MaskedView"
+
+    def __init__(self, made_only_by_view_pick: Never) -> None:
+        raise TypeError("A Reveal is made by view.pick(rows).")
+
+    def __setattr__(self, name: str, value: Never) -> None:
+        raise AttributeError("A Reveal cannot be changed. Make another with view.pick(rows).")
+
+    @property
+    def rows(self) -> Ints:
+        return self._rows
+
+    @property
+    def by(self) -> str | None:
+        return self._by
+
+    def __repr__(self) -> str:
+        return f"<Reveal of {len(self._rows):,} rows at step {self._view.step}>"
+
+
+@final
+@attrs.frozen(eq=False, repr=False)
+class MaskedView:
+    """A frozen snapshot of a session. Rows are in the order of `z_prime`, never of the input."""
+
+    _shown: Shown
+    masked: Bools
+    revealed_inner: Bools
+    """Rows that were revealed and proved inner. It is False for every masked row."""
+    n_accept: int
+    """A: how many masked rows are inner."""
+    n_reject: int
+    """R: how many masked rows are outer, and so would be declared if the run ended now."""
+    step: int
+
+    @property
+    def z_prime(self) -> MaskedValues:
+        """Each row's normal score if it is outer. One array object serves every step of a session."""
+        return MaskedValues(self._shown.z_prime)
+
+    def mirror(self, rows: ArrayLike | None = None) -> MaskedValues:
+        """The normal score of each row, or of these rows, if it is inner."""
+        return MaskedValues(self._shown.z_mirror if rows is None else self._shown.mirror(np.asarray(rows)))
+
+    @functools.cached_property
+    def z_tilde(self) -> MaskedValues:
+        """The normal score of `u_tilde`: `z_prime` while a row is masked, and its own once revealed."""
+        return MaskedValues(
+            read_only(np.where(self.revealed_inner, self._shown.z_mirror, self._shown.z_prime))
+        )
+
+    @functools.cached_property
+    def u_tilde(self) -> MaskedValues:
+        """The null CDF of the outer value while a row is masked, and of its own once revealed."""
+        return MaskedValues(
+            read_only(np.where(self.revealed_inner, self._shown.u_mirror, self._shown.u_prime))
+        )
+
+    @property
+    def se(self) -> Floats | None:
+        """Standard errors. None with `df` or `null`: an estimated one tells outer from inner."""
+        return self._shown.se
+
+    @property
+    def df(self) -> Floats | None:
+        return self._shown.df
+
+    @property
+    def covariates(self) -> Mapping[str, NDArray[Any]]:
+        """Floats with NaN where missing, or strings with "" where missing."""
+        return MappingProxyType(self._shown.covariates)
+
+    @property
+    def labels(self) -> NDArray[Any] | None:
+        return self._shown.labels
+
+    @property
+    def q(self) -> float:
+        return self._shown.q
+
+    @property
+    def stretch(self) -> float:
+        return self._shown.stretch
+
+    @property
+    def fdr_estimate(self) -> float:
+        """(1 + A) / (stretch · max(R, 1)). The run ends the first time that it is at most q."""
+        return float(rule.fdr_estimate(self.n_accept, self.n_reject, self.stretch))
+
+    def fdp_bound(self, delta: float = 0.05) -> float:
+        """A bound on the share of wrong signs among the R candidates.
+
+        With probability 1 − delta it holds at all steps at once. Choose delta before looking.
+        """
+        return rule.fdp_bound(self.n_accept, self.n_reject, self.stretch, delta)
+
+    def pick(self, rows: ArrayLike, *, by: str | None = None) -> Reveal:
+        """A request to reveal one row, or several in order. `by` says who chose them, for the record."""
+        reveal = object.__new__(Reveal)
+        object.__setattr__(reveal, "_rows", self._legal(np.asarray(rows)))
+        object.__setattr__(reveal, "_view", self)
+        object.__setattr__(reveal, "_by", by)
+        return reveal
+
+    def _legal(self, rows: NDArray[Any]) -> Ints:
+        m = len(self.masked)
+        if rows.size == 0:
+            raise ProtocolError("pick got no rows: each step must reveal at least one masked row.")
+        if rows.dtype.kind not in "iu" or rows.ndim > 1:
+            hint = " For a boolean mask, pass np.flatnonzero(mask)." if rows.dtype == bool else ""
+            raise ProtocolError(f"pick takes row numbers of the view, not {rows.ndim}-D {rows.dtype}.{hint}")
+        rows = sealed(rows.astype(np.intp, copy=False))
+        if (rows[0] if rows.size == 1 else rows.min()) < 0 or (
+            rows[0] if rows.size == 1 else rows.max()
+        ) >= m:
+            raise ProtocolError(f"pick got a row out of range: this view has rows 0 to {m - 1}.")
+        if np.count_nonzero(self.masked[rows]) < rows.size:
+            row = rows[np.argmin(self.masked[rows])]
+            raise ProtocolError(f"Row {row} is already revealed. Choose among np.flatnonzero(view.masked).")
+        if rows.size > 1:
+            chosen = np.zeros(m, dtype=bool)
+            chosen[rows] = True
+            if np.count_nonzero(chosen) < rows.size:
+                raise ProtocolError("pick got a repeated row. Name each row once.")
+        return rows
+
+    def __repr__(self) -> str:
+        return (
+            f"<MaskedView step {self.step}: {self.n_accept + self.n_reject:,} of {len(self.masked):,} rows "
+            f"masked, A={self.n_accept:,}, R={self.n_reject:,}, "
+            f"estimate {self.fdr_estimate:.4g}, q={self.q:g}>"
+        )
+
+
+@runtime_checkable
+class UnmaskPolicy(Protocol):
+    """Anything that chooses the next rows to reveal from the masked view alone."""
+
+    def choose(self, view: MaskedView, /) -> Reveal: ...
+
+
+def policy_name(policy: object) -> str:
+    """What results and journals call a policy: its `name`, or else that of its class."""
+    name = getattr(policy, "name", None)
+    return name if isinstance(name, str) else type(policy).__name__

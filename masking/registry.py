@@ -1,0 +1,58 @@
+"""Finds policies by entry-point name or as `module:Name`, so that anyone's stand level with ours."""
+
+import importlib
+import os
+import sys
+from importlib.metadata import entry_points
+from typing import Any
+
+from masking.protocol.errors import InputError
+from masking.protocol.view import UnmaskPolicy
+
+_GROUP = "masking.policies"
+
+
+def policy_names() -> list[str]:
+    return sorted(set(entry_points(group=_GROUP).names))
+
+
+def load_object(name: str) -> Any:
+    """What an installed policy name or `module:Name` refers to. The working directory is searched last."""
+    if ":" not in name:
+        found = tuple(entry_points(group=_GROUP, name=name))
+        if not found:
+            raise InputError(
+                f"Unknown policy {name!r}. Choose from {', '.join(policy_names())}, or module:Name."
+            )
+        name = f"{found[0].module}:{found[0].attr}"
+    elif os.getcwd() not in sys.path:
+        sys.path.append(os.getcwd())
+    module, _, path = name.partition(":")
+    try:
+        target = importlib.import_module(module.removesuffix(".py"))
+        for attribute in path.split("."):
+            target = getattr(target, attribute)
+    except Exception as error:
+        raise InputError(
+            f"Cannot load {name!r} ({type(error).__name__}: {error}). Write module:Name, for a module "
+            "that is installed or in the working directory."
+        ) from error
+    return target
+
+
+def load_policy(name: str) -> UnmaskPolicy:
+    """A policy from a name that refers to one, or to a class or function that makes one unaided."""
+    policy = load_object(name)
+    if isinstance(policy, type) or (callable(policy) and not isinstance(policy, UnmaskPolicy)):
+        try:
+            policy = policy()
+        except Exception as error:
+            raise InputError(
+                f"Cannot make a policy by calling {name}() ({type(error).__name__}: {error}). Name a "
+                "policy object, or a class or function that needs no arguments."
+            ) from error
+    if not isinstance(policy, UnmaskPolicy):
+        raise InputError(
+            f"{name} is not a policy: it needs a method choose(view) that returns view.pick(rows)."
+        )
+    return policy

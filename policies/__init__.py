@@ -1,0 +1,9 @@
+"""The bundled policies. They use nothing of `masking` that yours cannot."""
+
+from policies.classifier import ClassifierPolicy
+from policies.covariate_lfsr import CovariateLfsr
+from policies.human import HumanInLoop
+from policies.lfsr_unimodal import LfsrUnimodal
+from policies.random_order import RandomPolicy
+
+__all__ = ["ClassifierPolicy", "CovariateLfsr", "HumanInLoop", "LfsrUnimodal", "RandomPolicy"]

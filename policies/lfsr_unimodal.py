@@ -1,0 +1,69 @@
+"""Leung and Tran's policy (their section 3.1), corrected and as printed."""
+
+import math
+from typing import Literal, Self
+
+import numpy as np
+from scipy import special
+
+from masking import InputError, MaskedView, Reveal
+from masking.mixture import UnimodalModel
+from policies._shared import likeliest_inner, warn_if_covariates, weakest_first
+
+_OPENING = float(special.ndtri(0.8))  # rows with 0.2 < u′ < 0.8 go first
+
+
+class LfsrUnimodal:
+    """Fits a unimodal prior to the masked view, reveals the least promising rows, and refits.
+
+    It uses `se` when the view has it, and Laubscher's transform for t statistics. It does not read q.
+
+    Args:
+        components: The shape of the prior's one-sided components.
+        solver: "cvxpy" is the reference, and about a hundred times as slow.
+    """
+
+    def __init__(
+        self,
+        *,
+        components: Literal["half-uniform", "half-normal"] = "half-uniform",
+        solver: Literal["newton", "cvxpy"] = "newton",
+    ) -> None:
+        if components not in ("half-uniform", "half-normal"):
+            raise InputError(f'components must be "half-uniform" or "half-normal"; got {components!r}.')
+        if solver not in ("newton", "cvxpy"):
+            raise InputError(f'solver must be "newton" or "cvxpy"; got {solver!r}.')
+        self._components, self._solver = components, solver
+        self._as_printed = False
+        self._model: UnimodalModel | None = None
+
+    @classmethod
+    def paper(
+        cls,
+        *,
+        components: Literal["half-uniform", "half-normal"] = "half-uniform",
+        solver: Literal["newton", "cvxpy"] = "newton",
+    ) -> Self:
+        """As printed: no Jacobian, λ = 0.8, the largest lfsr first, and a refit every ⌈m/200⌉ reveals."""
+        policy = cls(components=components, solver=solver)
+        policy._as_printed = True
+        return policy
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__ + (".paper" if self._as_printed else "")
+
+    def choose(self, view: MaskedView) -> Reveal:
+        model = self._model
+        if model is None or not model.bins.serves(view):
+            warn_if_covariates(view, self.name)
+            model = self._model = UnimodalModel(view, self._components, jacobian=not self._as_printed)
+        start, end = np.searchsorted(view.z_prime, [-_OPENING, _OPENING])
+        if view.masked[start:end].any():
+            return view.pick(weakest_first(view, start + np.flatnonzero(view.masked[start:end])))
+        if self._as_printed:
+            lfsr = model.fit(view, penalty=0.8, solver=self._solver).lfsr
+            return view.pick(model.bins.highest(view, lfsr, math.ceil(len(view.masked) / 200)))
+        # The lfsr rests on the weight at exactly 0, which the data barely tells from tiny effects.
+        # The chance of being inner rests only on the fitted density, and is what lowers the estimate.
+        return likeliest_inner(view, model.bins, model.fit(view, solver=self._solver).chance_inner)
