@@ -1,4 +1,4 @@
-"""q-values: one pass of a policy gives the result at every level."""
+"""The estimate's path, and the q-values that it gives: one pass of a policy serves every level."""
 
 from typing import Any
 
@@ -6,10 +6,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from masking.protocol import rule
-from masking.protocol.arrays import Floats
+from masking.protocol.arrays import Floats, Ints
 from masking.protocol.errors import InputError
 from masking.protocol.session import MaskedSession
 from masking.protocol.view import MaskedView, UnmaskPolicy
+
+
+def estimate_path(session: MaskedSession) -> tuple[Ints, Floats]:
+    """The rows revealed so far in order, and the estimate before the first and after each one."""
+    view = session.view
+    order = np.concatenate([np.empty(0, dtype=np.intp), *(step.rows for step in session.history)])
+    inner = np.r_[0, np.cumsum(view.revealed_inner[order])]
+    outer = np.arange(len(inner)) - inner
+    n_accept, n_reject = view.n_accept + inner[-1] - inner, view.n_reject + outer[-1] - outer
+    return order, rule.fdr_estimate(n_accept, n_reject, view.stretch)
 
 
 class _EveryLevel(MaskedSession):
@@ -19,14 +29,12 @@ class _EveryLevel(MaskedSession):
         return (n_accept == 0) | (n_reject == 0)
 
     def lowest_levels(self, policy: UnmaskPolicy) -> Floats:
-        start, hidden = self.view, self._hidden
+        hidden = self._hidden
         if self.run(policy).fdp_bound is not None:
             raise InputError("The policy stopped early, so there are no q-values. Use an automatic policy.")
-        order = np.concatenate([np.empty(0, dtype=np.intp), *(step.rows for step in self.history)])
-        gone = np.r_[0, np.cumsum(hidden.inner[order])]
-        n_reject = start.n_reject - np.arange(len(gone)) + gone
+        order, estimates = estimate_path(self)
         # A run at q declares an outer row if the estimate reaches q before that row is revealed.
-        lowest = np.minimum.accumulate(rule.fdr_estimate(start.n_accept - gone, n_reject, start.stretch))
+        lowest = np.minimum.accumulate(estimates)
         levels = np.full(len(hidden.inner), lowest[-1])
         levels[order] = lowest[:-1]
         in_input_order = np.full(len(hidden.tested), np.nan)

@@ -41,8 +41,11 @@ def load_object(name: str) -> Any:
 
 
 def load_policy(name: str) -> UnmaskPolicy:
-    """A policy from a name that refers to one, or to a class or function that makes one unaided."""
-    policy = load_object(name)
+    return as_policy(load_object(name), name)
+
+
+def as_policy(policy: Any, name: str) -> UnmaskPolicy:
+    """The policy itself, or the one that a class or function makes unaided."""
     if isinstance(policy, type) or (callable(policy) and not isinstance(policy, UnmaskPolicy)):
         try:
             policy = policy()

@@ -25,7 +25,7 @@ def weakest_first(view: MaskedView, rows: NDArray[np.intp]) -> NDArray[np.intp]:
 
 
 def fixed_seed(rng: np.random.Generator | int | None) -> int:
-    """One number to combine with the step, so that a policy repeats itself in every session and on resuming."""
+    """One number to combine with the step, so that a policy repeats itself in every session."""
     try:
         return int(np.random.default_rng(rng).integers(2**63))
     except (TypeError, ValueError):

@@ -37,6 +37,7 @@ class ClassifierPolicy:
             )
         self._estimator, self._seed = estimator, fixed_seed(rng)
         self._session: object = None
+        self._prior: NDArray[np.float64] = np.empty(0)
         self.name = f"ClassifierPolicy({type(estimator).__name__})"
 
     def choose(self, view: MaskedView) -> Reveal:
@@ -72,7 +73,7 @@ class ClassifierPolicy:
             return np.asarray(model.predict_proba(self._features), dtype=float)[:, 1]
         if hasattr(model, "decision_function"):
             return np.asarray(special.expit(model.decision_function(self._features)), dtype=float)
-        return (np.asarray(model.predict(self._features), dtype=float) + real.mean()) / 2
+        return np.asarray((model.predict(self._features) + real.mean()) / 2, dtype=float)
 
 
 def _likelihood_ratio(z: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -72,7 +72,7 @@ class Bins:
         rows = self._rows[
             np.arange(sizes.sum()) + np.repeat(self._starts[cells] - np.cumsum(sizes) + sizes, sizes)
         ]
-        return rows[view.masked[rows]][:n]
+        return np.asarray(rows[view.masked[rows]][:n])
 
     def likely_zeros(self, view: MaskedView, chance_inner: Floats) -> Ints:
         """Rows to reveal now because they look like exact zeros, which mirror to the most extreme value.
@@ -101,9 +101,9 @@ def compact(codes: Ints) -> tuple[Ints, Ints]:
 
 
 def quantile_levels(column: NDArray[Any], most: int) -> tuple[Ints, Floats]:
-    """Cuts numbers into at most `most` levels of like size. Returns each one's level, and each level's median.
+    """Cuts numbers, none missing, into at most `most` levels of like size.
 
-    The column must hold no NaN.
+    Returns each number's level, and each level's median.
     """
     sample = np.sort(column[spread_sample(len(column), 20_000)])
     distinct = np.unique(sample)

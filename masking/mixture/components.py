@@ -7,16 +7,10 @@ import numpy as np
 from scipy import special
 
 from masking.protocol.arrays import Floats
-from masking.protocol.errors import InputError
 
 Shape: TypeAlias = Literal["half-uniform", "half-normal"]
 
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
-
-
-def check_shape(shape: str) -> None:
-    if shape not in ("half-uniform", "half-normal"):
-        raise InputError(f'components must be "half-uniform" or "half-normal"; got {shape!r}.')
 
 
 @attrs.frozen(eq=False)
@@ -37,12 +31,12 @@ class Components:
         column = z[:, None]
         return np.hstack([log_normal(column), one_side(-column, widths), one_side(column, widths)])
 
-    def prior_density(self, effect: Floats, weights: Floats) -> Floats:
-        """The density of the prior apart from its point mass."""
+    def prior_cdf(self, effect: Floats, weights: Floats) -> Floats:
+        """The share of effects at or below each value."""
         size = np.abs(effect)[:, None] / self.scales
-        height = size <= 1 if self.shape == "half-uniform" else 2 * np.exp(log_normal(size))
-        negative, positive = weights[1:].reshape(2, -1) / self.scales
-        return np.where(effect < 0, height @ negative, height @ positive)
+        within = np.minimum(size, 1) if self.shape == "half-uniform" else special.erf(size / np.sqrt(2))
+        negative, positive = weights[1:].reshape(2, -1)
+        return np.asarray(np.where(effect < 0, (1 - within) @ negative, 1 - (1 - within) @ positive))
 
 
 def log_normal(z: Floats) -> Floats:

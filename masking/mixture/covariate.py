@@ -8,19 +8,20 @@ function has its own ridge penalty, estimated from the data, so a useless covari
 
 import attrs
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from masking.mixture.bins import Bins, compact
 from masking.mixture.components import log_normal, scaled_rows
 from masking.mixture.solvers import fit_weights
 from masking.mixture.terms import Term, terms_of
+from masking.mixture.threads import one_blas_thread
 from masking.protocol.arrays import Floats, Ints, spread_sample
 from masking.protocol.view import MaskedView
 
-# The null, a narrow null (low-count genes), then positive effects and their negative twins.
-_MEANS = np.array([0, 0, 1.3, 2.6, 4.5, 10, -1.3, -2.6, -4.5, -10])
-_SPREADS = np.array([1, 0.4, 1.1, 1.1, 1.6, 5, 1.1, 1.1, 1.6, 5])
-_SIZES = np.array([0, 0, -0.5, 0, 0.5, 1, -0.5, 0, 0.5, 1])
+# The null, two narrower ones (low-count genes), then positive effects and their negative twins.
+_MEANS = np.r_[0, 0, 0, np.outer([1, -1], [1, 2, 3.2, 5, 10]).ravel()]
+_SPREADS = np.r_[1, 0.35, 0.7, [1, 1, 1.1, 1.6, 5] * 2]
+_SIZES = np.r_[0, 0, 0, [-1, -0.5, 0, 0.5, 1] * 2]
 _LOADINGS = np.column_stack([_MEANS != 0, np.sign(_MEANS), _SIZES, _SPREADS < 1]).astype(float)
 
 _INTERCEPT_RIDGE = 0.3
@@ -35,7 +36,7 @@ class CovariateFit:
     tilts: list[Floats]  # for each term, its levels' part in the log weights
 
     def sign_shares(self, name: str) -> tuple[Floats, Floats]:
-        """The shares of negative and of positive effects at each level of a term, the others being average."""
+        """The shares of negative and positive effects at each level of a term, the others being average."""
         weights = special.softmax(
             self.intercepts + self.tilts[[t.name for t in self.terms].index(name)], axis=1
         )
@@ -76,7 +77,10 @@ class CovariateModel:
             [t.basis[level[profiles]] for t, level in zip(self.terms, self._levels, strict=True)]
         )
         widths = [term.basis.shape[1] for term in self.terms]
-        intercepts, slopes = _regress(self._likelihood[state, band], count, design, profile, widths, start)
+        with one_blas_thread():
+            intercepts, slopes = _regress(
+                self._likelihood[state, band], count, design, profile, widths, start
+            )
         parts = np.split(slopes @ _LOADINGS.T, np.cumsum(widths)[:-1])
         return CovariateFit(
             self.terms, intercepts, [t.basis @ p for t, p in zip(self.terms, parts, strict=True)]
@@ -126,7 +130,7 @@ def _regress(
             row_design.T[:, None], _LOADINGS.T @ scores[:k], out=scores[k:].reshape(-1, j, len(count))
         )
         ridge = np.r_[np.full(k, _INTERCEPT_RIDGE), ridges[group]]
-        covariance = linalg.inv(scores @ scores.T + np.diag(ridge), check_finite=False)
+        covariance = np.linalg.inv(scores @ scores.T + np.diag(ridge))
         step = covariance @ (scores @ root_count - ridge * (theta - centre))
         before = value - ridge @ (theta - centre) ** 2 / 2
         for length in (1, 0.4, 0.1, 0.01):

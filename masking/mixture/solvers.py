@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 from scipy.optimize import nnls
 
+from masking.mixture.threads import one_blas_thread
 from masking.protocol.arrays import Floats
 from masking.protocol.errors import InputError
 
@@ -20,7 +21,7 @@ _DEAD = 1e-7
 
 def fit_weights(
     likelihood: Floats,
-    counts: Floats | None = None,
+    counts: ArrayLike | None = None,
     *,
     penalty: ArrayLike = 1.0,
     solver: Solver = "newton",
@@ -33,24 +34,21 @@ def fit_weights(
     unbounded, and the answer is a local one. `start` warm-starts the Newton solver, which stops when
     the mean log likelihood is provably within `tolerance` of its maximum.
     """
-    solve = solver_named(solver)
+    if solver not in ("newton", "cvxpy"):
+        raise InputError(f'solver must be "newton" or "cvxpy"; got {solver!r}.')
+    solve = _newton if solver == "newton" else _cvxpy
     rows = likelihood / likelihood.max(axis=1, keepdims=True)
     if not np.isfinite(rows).all():
         raise InputError("Every row of the likelihood must be finite, with at least one positive entry.")
-    counts = np.ones(len(rows)) if counts is None else counts
+    counts = np.ones(len(rows)) if counts is None else np.asarray(counts, dtype=float)
     extra = np.full(rows.shape[1], np.asarray(penalty, dtype=float) - 1)
     if (extra > 0).any():  # λ − 1 is so many further rows, known to come from that component
         rows, counts = np.vstack([rows, np.eye(len(extra))[extra > 0]]), np.r_[counts, extra[extra > 0]]
-    weights = solve(rows, counts / counts.sum(), start, tolerance)
-    if (extra < 0).any():
-        weights = _sparsify(solve, rows, counts, np.maximum(-extra, 0), weights, tolerance)
+    with one_blas_thread():
+        weights = solve(rows, counts / counts.sum(), start, tolerance)
+        if (extra < 0).any():
+            weights = _sparsify(solve, rows, counts, np.maximum(-extra, 0), weights, tolerance)
     return weights
-
-
-def solver_named(solver: str) -> _Solve:
-    if solver not in ("newton", "cvxpy"):
-        raise InputError(f'solver must be "newton" or "cvxpy"; got {solver!r}.')
-    return _newton if solver == "newton" else _cvxpy
 
 
 def _newton(rows: Floats, shares: Floats, start: Floats | None, tolerance: float) -> Floats:

@@ -61,7 +61,7 @@ class UnimodalModel:
         seen = counts > 0
         self._weights = weights = fit_weights(
             self._likelihood[seen],
-            counts[seen].astype(float),
+            counts[seen],
             penalty=penalty,
             solver=solver,
             start=self._weights,

@@ -11,7 +11,11 @@ from masking.protocol.result import Result
 from masking.protocol.setup import Hidden
 from masking.protocol.view import MaskedView
 
-_ASSUMPTIONS = "if the rows are independent, the null is right and the likelihood ratio is monotone."
+ASSUMPTIONS = "if the rows are independent, the null is right and the likelihood ratio is monotone."
+
+
+def fdr_guarantee(q: float) -> str:
+    return f"The expected share of wrong signs is at most {q:g}, {ASSUMPTIONS}"
 
 
 def declare(
@@ -28,13 +32,13 @@ def declare(
     if view.covariates:
         described["covariates"] = " + ".join(view.covariates)
     bound = None
-    guarantee = f"The expected share of wrong signs is at most {view.q:g}, {_ASSUMPTIONS}"
+    guarantee = fdr_guarantee(view.q)
     if delta is not None:
         described["delta"], bound = delta, view.fdp_bound(delta)
         reason = f"Stopped early, with the estimate at {view.fdr_estimate:.3g} and q at {view.q:g}."
         guarantee = (
             f"This is not the FDR guarantee. With probability {1 - delta:g} or more, the share of wrong "
-            f"signs is at most {math.ceil(bound * 1000 - 1e-9) / 1000:g}, {_ASSUMPTIONS}"
+            f"signs is at most {math.ceil(bound * 1000 - 1e-9) / 1000:g}, {ASSUMPTIONS}"
         )
     elif found:
         revealed = len(view.masked) - view.n_accept - view.n_reject

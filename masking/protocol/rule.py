@@ -39,7 +39,7 @@ def fdp_bound(n_accept: int, n_reject: int, stretch: float, delta: float) -> flo
 def resolve_stretch(stretch: object, m: int, q: float) -> float:
     """The stretch may depend on m and q, never on the values."""
     if isinstance(stretch, str) and stretch == "auto":
-        enough = min(max(m / 400, 1.0), 5.0)  # the fewest discoveries that a run can end with
+        enough = min(max(m // 40, 1), 4)  # the fewest discoveries that a run can end with
         return max(1.0, 1 / (q * enough))
     if not isinstance(stretch, numbers.Real) or not 1 <= float(stretch) < math.inf:
         raise InputError(f'stretch must be a number of 1 or more, or "auto"; got {stretch!r}.')

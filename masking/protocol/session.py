@@ -14,7 +14,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from masking.journal import Journal, JournalError, Record
+from masking.journal import Journal
+from masking.logfile import Record
 from masking.protocol import outcome, rule
 from masking.protocol.arrays import Bools, Ints, sealed
 from masking.protocol.errors import ProtocolError, StopRun
@@ -233,7 +234,7 @@ class MaskedSession:
             "rows": len(view.masked),
             "covariates": list(view.covariates),
         }
-        records, end = journal.open({**settings, "labels": view.labels is not None}, setup.fingerprints())
+        records, end = journal.resume({**settings, "labels": view.labels is not None}, setup.fingerprints())
         for line, record in enumerate(records, start=2):
             try:
                 if "stop" in record:
@@ -242,12 +243,9 @@ class MaskedSession:
                     self.reveal(self.view.pick(record["rows"], by=record["by"]))
                     if record != _reveal_record(self.view.step, self._steps[-1]):
                         raise ProtocolError("its outcome differs")
-            except (KeyError, ValueError) as error:
+            except (KeyError, TypeError, ValueError) as error:
                 journal.close()
-                raise JournalError(
-                    f"Journal {journal.path} is damaged: line {line} cannot be replayed ({error}). "
-                    "Restore the file from a copy."
-                ) from None
+                raise journal.damaged(line, f": it cannot be replayed ({error})") from None
         self._journal = journal
         self._enter(attrs.evolve(self._state, journal_end=end))
 

@@ -40,7 +40,7 @@ class Shown:
 
     def mirror(self, rows: Ints) -> Floats:
         size = np.sqrt(2) * special.erfinv(np.minimum(self.stretch * self.p_prime[rows], 1 - 2.0**-53))
-        return np.where(rows < self.n_lower, -size, size)
+        return np.asarray(np.where(rows < self.n_lower, -size, size))
 
     @functools.cached_property
     def u_prime(self) -> Floats:

@@ -42,9 +42,8 @@ def _histogram(view: MaskedView) -> list[str]:
     for i in np.flatnonzero(everything):
         bar = "#" * math.ceil(_BAR * masked[i] / masked.max())
         outer = everything[i] - masked[i] - inner[i]
-        lines.append(
-            f"{_EDGES[i]:>4g} to {_EDGES[i + 1]:>4g} {masked[i]:>9,} {bar:<{_BAR}} {outer:>12,} {inner[i]:>7,}"
-        )
+        span = f"{_EDGES[i]:>4g} to {_EDGES[i + 1]:>4g}"
+        lines.append(f"{span} {masked[i]:>9,} {bar:<{_BAR}} {outer:>12,} {inner[i]:>7,}")
     return lines
 
 

@@ -1,0 +1,81 @@
+"""Procedures, policies and users' functions behind one call, for the command line and for studies."""
+
+import copy
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from masking import procedures
+from masking.protocol.errors import InputError
+from masking.protocol.session import MaskedSession
+from masking.protocol.view import UnmaskPolicy, policy_name
+from masking.registry import as_policy, load_object, policy_names
+
+PROCEDURES: dict[str, Callable[..., Any]] = {
+    "bh": procedures.bh,
+    "storey": procedures.storey,
+    "storey-auto": functools.partial(procedures.storey, lam="auto"),
+    "guo-romano": procedures.guo_romano,
+    "ash": procedures.ash,
+    "dbh": procedures.dbh,
+    "oracle-lfsr": procedures.oracle_lfsr,
+}
+
+_SESSION_OPTIONS = ("se", "df", "covariates", "stretch")
+_NEEDS = {"cov": "a known correlation", "prior": "the true prior"}
+
+
+@attrs.frozen
+class Method:
+    name: str
+    target: UnmaskPolicy | Callable[..., Any]
+
+    @classmethod
+    def of(cls, method: Any, name: str | None = None) -> "Method":
+        """From a name, `module:Name`, a policy, or a function `f(values, q, ...)`."""
+        if isinstance(method, str):
+            usual = method.replace("_", "-")
+            if usual in PROCEDURES:
+                return cls(name or usual, PROCEDURES[usual])
+            if ":" not in method and method not in policy_names():
+                known = ", ".join([*PROCEDURES, *policy_names()])
+                raise InputError(f"Unknown method {method!r}. Choose from {known}, or module:Name.")
+            method, name = load_object(method), name or method
+        if takes_data(method):
+            return cls(name or getattr(method, "__name__", type(method).__name__), method)
+        policy = as_policy(method, name or repr(method))
+        return cls(name or policy_name(policy), policy)
+
+    def __call__(self, values: Any, q: float, **known: Any) -> Any:
+        """Runs the method, giving it those of the `known` things that it takes."""
+        known = {key: value for key, value in known.items() if value is not None}
+        if isinstance(self.target, UnmaskPolicy):
+            options = {key: known[key] for key in _SESSION_OPTIONS if key in known}
+            return MaskedSession(values, q=q, **options).run(copy.deepcopy(self.target))
+        parameters = inspect.signature(self.target).parameters
+        open_ended = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
+        for key, what in _NEEDS.items():
+            if key in parameters and parameters[key].default is inspect.Parameter.empty and key not in known:
+                raise InputError(f"{self.name} needs {what}, and there is none here.")
+        if "df" in known and "df" not in parameters and not open_ended:
+            raise InputError(f"{self.name} takes no df, and these are t statistics.")
+        if "se" in known and "se" not in parameters and not open_ended:
+            values = values / known["se"]
+        offered = {"q": q, **known}
+        wanted = {
+            k: v for k, v in offered.items() if k in parameters or (open_ended and k in ("q", "se", "df"))
+        }
+        return self.target(values, **wanted)
+
+
+def takes_data(target: Any) -> bool:
+    """Whether this is a function of the data, rather than a policy or something that makes one."""
+    if isinstance(target, type | UnmaskPolicy) or not callable(target):
+        return False
+    parameters = inspect.signature(target).parameters.values()
+    return any(
+        p.default is p.empty and p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) for p in parameters
+    )

@@ -1,0 +1,7 @@
+"""Simulation studies: is a method valid, and does it beat the others?"""
+
+from masking.study.figure import panels
+from masking.study.runner import Study, run_study
+from masking.study.scenarios import SCENARIOS, Draw, Scenario
+
+__all__ = ["SCENARIOS", "Draw", "Scenario", "Study", "panels", "run_study"]

@@ -1,0 +1,164 @@
+"""Runs a study, keeps each finished block on disk, and sums it up."""
+
+import contextlib
+import json
+import numbers
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from masking.logfile import LogFile, Record, differences
+from masking.methods import Method
+from masking.protocol.errors import InputError
+from masking.protocol.inputs import check_level
+from masking.protocol.rule import resolve_stretch
+from masking.study.scenarios import Scenario, find_scenario, plain
+from masking.study.work import Plan
+from masking.study.workers import on_cluster, on_local_cores
+
+_BLOCK = 25
+
+Outcomes = dict[tuple[int, int], list[Any]]
+
+
+@attrs.frozen(eq=False)
+class Study:
+    table: pd.DataFrame
+    """A row for each setting and method: `fdr_dir`, `tpr`, their standard errors, `draws` and `failures`."""
+    failures: pd.DataFrame
+    """A row for each time that a method raised: the setting, `method`, `seed`, `draw` and `error`."""
+
+
+class _Ledger(LogFile):
+    FORMAT = "masking-study"
+    VERSION = 1
+    NOUN = "study record"
+    REMEDY = "Delete that line, and its draws will be run again."
+
+
+def run_study(
+    scenario: str | Scenario | Callable[..., Any] = "paper",
+    methods: Sequence[Any] | Mapping[str, Any] | None = None,
+    *,
+    draws: int = 100,
+    q: float = 0.1,
+    stretch: float | str | None = None,
+    seed: int = 0,
+    output: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Study:
+    """Runs every method on the same draws of each setting. The numbers do not depend on the workers.
+
+    Args:
+        scenario: A name in `SCENARIOS`, a `Scenario`, a function of a random generator, or `module:name`.
+        methods: Names, `module:Name`, policies or functions `f(values, q, ...)`, in a list or by name.
+        output: A folder that keeps each finished block. The same call resumes, and may ask for more draws.
+        workers: Local processes; by default one for each core.
+        scheduler: The address of a Dask scheduler, to use in place of local processes.
+    """
+    for name, value, least in (
+        ("draws", draws, 1),
+        ("seed", seed, 0),
+        ("workers", 1 if workers is None else workers, 1),
+    ):
+        if not isinstance(value, numbers.Integral) or value < least:
+            raise InputError(f"{name} must be a whole number of {least} or more; got {value!r}.")
+    chosen = find_scenario(scenario)
+    stretch = chosen.stretch if stretch is None else stretch
+    resolve_stretch(stretch, 1, check_level(q))
+    plan = Plan(chosen, _methods(chosen.methods if methods is None else methods), q, stretch, int(seed))
+    outcomes: Outcomes = {}
+
+    def keep(record: Record) -> None:
+        outcomes.update(
+            zip(((record["setting"], n) for n in record["draws"]), record["outcomes"], strict=True)
+        )
+
+    with contextlib.ExitStack() as stack:
+        ledger, end = None, 0
+        if output is not None:
+            ledger, records, end = _open_ledger(Path(output), plan)
+            stack.callback(ledger.close)
+            for record in records:
+                keep(record)
+        missing = [[n for n in range(draws) if (i, n) not in outcomes] for i in range(len(chosen.settings))]
+        blocks = [
+            (i, ns[k : k + _BLOCK]) for k in range(0, draws, _BLOCK) for i, ns in enumerate(missing) if ns[k:]
+        ]
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+        bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), disable=not progress))
+        total = draws * len(missing)
+        task = bar.add_task("Draws", total=total, completed=total - sum(map(len, missing)))
+        finished = on_cluster(plan, blocks, scheduler) if scheduler else on_local_cores(plan, blocks, workers)
+        for record in stack.enter_context(contextlib.closing(finished)) if blocks else ():
+            if ledger is not None:
+                end = ledger.append(record, end)
+            keep(record)
+            bar.advance(task, len(record["draws"]))
+    return _summarise(plan, outcomes, draws)
+
+
+def _methods(methods: Sequence[Any] | Mapping[str, Any]) -> list[Method]:
+    if isinstance(methods, Mapping):
+        found = [Method.of(method, name) for name, method in methods.items()]
+    else:
+        found = [Method.of(method) for method in ([methods] if isinstance(methods, str) else methods)]
+    names = [method.name for method in found]
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"A study needs methods with different names; got {names}. A dict can name them.")
+    if {"human", "HumanInLoop"} & set(names):
+        raise InputError("A study runs unattended, so it cannot use the human policy.")
+    return found
+
+
+def _open_ledger(folder: Path, plan: Plan) -> tuple[_Ledger, list[Record], int]:
+    settings = {
+        "scenario": plan.scenario.name,
+        "settings": json.loads(json.dumps([dict(s) for s in plan.scenario.settings], default=plain)),
+        "methods": [method.name for method in plan.methods],
+        "q": plan.q,
+        "stretch": plan.stretch,
+        "seed": plan.seed,
+    }
+
+    def check(stored: Record) -> None:
+        if changes := differences(stored["settings"], settings):
+            raise InputError(
+                f"{folder} holds a study with other settings: {changes[:300]}. Repeat the original "
+                "command to resume it, or choose another output folder."
+            )
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot use {folder} as the study's output folder: {error.strerror}.") from None
+    ledger = _Ledger(folder / "draws.jsonl")
+    return ledger, *ledger.open({"settings": settings}, check)
+
+
+def _summarise(plan: Plan, outcomes: Outcomes, draws: int) -> Study:
+    rows, failures = [], []
+    for index, setting in enumerate(plan.scenario.settings):
+        for column, method in enumerate(plan.methods):
+            each = [outcomes[index, number][column] for number in range(draws)]
+            errors = {number: outcome for number, outcome in enumerate(each) if isinstance(outcome, str)}
+            scores = np.array([outcome for outcome in each if not isinstance(outcome, str)]).reshape(-1, 2)
+            n, unknown = len(scores), np.full(2, np.nan)
+            mean = scores.mean(axis=0) if n else unknown
+            se = scores.std(axis=0, ddof=1) / np.sqrt(n) if n > 1 else unknown
+            which = {**setting, "method": method.name}
+            rates = {"fdr_dir": mean[0], "fdr_dir_se": se[0], "tpr": mean[1], "tpr_se": se[1]}
+            rows.append(
+                {**which, "q": setting.get("q", plan.q), **rates, "draws": n, "failures": len(errors)}
+            )
+            failures += [{**which, "seed": plan.seed, "draw": k, "error": text} for k, text in errors.items()]
+    return Study(pd.DataFrame(rows), pd.DataFrame(failures))

@@ -1,0 +1,69 @@
+"""One worker's job: some draws of one setting, with every method on each."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+
+from masking.logfile import Record
+from masking.methods import Method
+from masking.protocol.errors import InputError
+from masking.study.scenarios import Scenario
+
+
+@attrs.frozen(eq=False)
+class Plan:
+    scenario: Scenario
+    methods: Sequence[Method]
+    q: float
+    stretch: float | str
+    seed: int
+
+
+def score(result: Any, effects: ArrayLike) -> tuple[float, float]:
+    """The share of wrong signs, and the share of non-zero effects that were given their right sign."""
+    signs, truth = np.asarray(getattr(result, "signs", result)), np.sign(effects)
+    if signs.shape != truth.shape or signs.dtype == bool or not np.isin(signs, (-1, 0, 1)).all():
+        raise InputError("A method must return a Result, or −1, 0 or +1 for each row.")
+    declared, right, real = (int(np.count_nonzero(a)) for a in (signs, signs * truth > 0, truth))
+    return (declared - right) / max(declared, 1), right / max(real, 1)
+
+
+def run_block(plan: Plan, index: int, draws: Sequence[int]) -> Record:
+    """Each outcome is a score, or the text of the error that the method raised."""
+    # One BLAS thread: more would crowd the other workers, and could change the last digits.
+    with threadpool_limits(1), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* does not use the covariates")  # that is the comparison
+        return {"setting": index, "draws": list(draws), "outcomes": [_run(plan, index, n) for n in draws]}
+
+
+def _run(plan: Plan, index: int, number: int) -> list[tuple[float, float] | str]:
+    setting = plan.scenario.settings[index]
+    try:
+        draw = plan.scenario.draw(setting, plan.seed, number)
+    except Exception as error:
+        raise InputError(
+            f"The scenario failed at setting {dict(setting)}, seed {plan.seed}, draw {number}: "
+            f"{type(error).__name__}: {error}"
+        ) from error
+    known = {
+        "se": draw.se,
+        "df": draw.df,
+        "covariates": draw.covariates,
+        "cov": draw.cov,
+        "prior": draw.prior,
+    }
+    outcomes: list[tuple[float, float] | str] = []
+    for method in plan.methods:
+        try:
+            rng = np.random.default_rng([plan.seed, index, number, 1])
+            values = np.array(draw.values)  # a copy, which a careless method may change
+            result = method(values, setting.get("q", plan.q), stretch=plan.stretch, rng=rng, **known)
+            outcomes.append(score(result, draw.effects))
+        except Exception as error:
+            outcomes.append(f"{type(error).__name__}: {error}")
+    return outcomes
