@@ -47,7 +47,7 @@ class Bins:
             self._starts = np.cumsum(self._sizes) - self._sizes
         self.group, self.band = np.divmod(codes, n_bands)
         self._masked = np.ones(len(z), dtype=bool)
-        self._revealed = np.zeros((2, len(codes)), dtype=np.intp)
+        self._counts = np.outer([1, 0, 0], self._sizes)
 
     def serves(self, view: MaskedView) -> bool:
         """Whether this view is of the same session, at the step last counted or a later one."""
@@ -55,11 +55,12 @@ class Bins:
 
     def counts(self, view: MaskedView) -> Ints:
         """Three rows: how many in each cell are masked, revealed outer and revealed inner."""
-        fresh = np.flatnonzero(self._masked > view.masked)
-        n = len(self._sizes)
-        added = np.bincount(self._cell[fresh] + n * view.revealed_inner[fresh], minlength=2 * n)
-        self._masked, self._revealed = view.masked, self._revealed + added.reshape(2, n)
-        return np.vstack([self._sizes - self._revealed.sum(axis=0), self._revealed])
+        if view.masked is not self._masked:
+            fresh, n = np.flatnonzero(self._masked > view.masked), len(self._sizes)
+            added = np.bincount(self._cell[fresh] + n * view.revealed_inner[fresh], minlength=2 * n)
+            change = np.concatenate([-added[:n] - added[n:], added]).reshape(3, n)
+            self._masked, self._counts = view.masked, self._counts + change
+        return self._counts
 
     def highest(self, view: MaskedView, score: Floats, n: int) -> Ints:
         """The n masked rows with the highest cell scores, highest first, and weakest first among equals."""

@@ -77,7 +77,7 @@ class CovariateModel:
             [t.basis[level[profiles]] for t, level in zip(self.terms, self._levels, strict=True)]
         )
         widths = [term.basis.shape[1] for term in self.terms]
-        with one_blas_thread():
+        with one_blas_thread(len(count) * len(start) * design.shape[1]):
             intercepts, slopes = _regress(
                 self._likelihood[state, band], count, design, profile, widths, start
             )

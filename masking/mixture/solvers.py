@@ -44,7 +44,7 @@ def fit_weights(
     extra = np.full(rows.shape[1], np.asarray(penalty, dtype=float) - 1)
     if (extra > 0).any():  # λ − 1 is so many further rows, known to come from that component
         rows, counts = np.vstack([rows, np.eye(len(extra))[extra > 0]]), np.r_[counts, extra[extra > 0]]
-    with one_blas_thread():
+    with one_blas_thread(rows.size):
         weights = solve(rows, counts / counts.sum(), start, tolerance)
         if (extra < 0).any():
             weights = _sparsify(solve, rows, counts, np.maximum(-extra, 0), weights, tolerance)

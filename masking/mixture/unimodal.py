@@ -65,7 +65,7 @@ class UnimodalModel:
             penalty=penalty,
             solver=solver,
             start=self._weights,
-            tolerance=1e-7,
+            tolerance=1e-6,
         )
         signs = self.components.signs
         zero, negative, positive = (self._outer @ (weights * (signs == sign)) for sign in (0, -1, 1))
