@@ -1,5 +1,6 @@
 """Interactive masking with directional false discovery rate control."""
 
+from masking.checks import check_policy
 from masking.levels import qvalues
 from masking.protocol.arrays import MaskedValues
 from masking.protocol.errors import InputError, ProtocolError, StopRun
@@ -17,5 +18,6 @@ __all__ = [
     "Reveal",
     "StopRun",
     "UnmaskPolicy",
+    "check_policy",
     "qvalues",
 ]

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 import attrs
+import numpy as np
+from numpy.typing import ArrayLike
 
 from masking import procedures
 from masking.protocol.errors import InputError
@@ -24,7 +26,7 @@ PROCEDURES: dict[str, Callable[..., Any]] = {
     "oracle-lfsr": procedures.oracle_lfsr,
 }
 
-_SESSION_OPTIONS = ("se", "df", "covariates", "stretch")
+_SESSION_OPTIONS = ("se", "df", "covariates", "trust_covariates", "stretch", "resolution")
 _NEEDS = {"cov": "a known correlation", "prior": "the true prior"}
 
 
@@ -79,3 +81,12 @@ def takes_data(target: Any) -> bool:
     return any(
         p.default is p.empty and p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) for p in parameters
     )
+
+
+def score(result: Any, effects: ArrayLike) -> tuple[float, float]:
+    """The share of wrong signs, and the share of non-zero effects that were given their right sign."""
+    signs, truth = np.asarray(getattr(result, "signs", result)), np.sign(effects)
+    if signs.shape != truth.shape or signs.dtype == bool or not np.isin(signs, (-1, 0, 1)).all():
+        raise InputError("A method must return a Result, or −1, 0 or +1 for each row.")
+    declared, right, real = (int(np.count_nonzero(a)) for a in (signs, signs * truth > 0, truth))
+    return (declared - right) / max(declared, 1), right / max(real, 1)

@@ -23,6 +23,8 @@ class LfsrUnimodal:
         solver: "cvxpy" is the reference, and about a hundred times as slow.
     """
 
+    uses_covariates = False
+
     def __init__(
         self,
         *,

@@ -9,6 +9,8 @@ from policies._shared import batch_size, fixed_seed, warn_if_covariates
 class RandomPolicy:
     """Reveals rows in random order. The same `rng` gives the same order in every session."""
 
+    uses_covariates = False
+
     def __init__(self, rng: np.random.Generator | int | None = 0) -> None:
         self._seed = fixed_seed(rng)
 

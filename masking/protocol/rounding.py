@@ -17,7 +17,7 @@ from masking.protocol.inputs import Statistics, per_row
 from masking.protocol.nulls import Tails
 from masking.protocol.secret import Secret
 
-Resolution: TypeAlias = Literal["auto"] | ArrayLike | Cells | None
+Resolution: TypeAlias = Literal["auto"] | ArrayLike | None
 
 _P_DRIFT = 1e-11  # the relative error of p → statistic → p
 
@@ -39,25 +39,19 @@ def unround(statistics: Statistics, resolution: Resolution, secret: Secret) -> t
 
 
 def _stated(statistics: Statistics, resolution: Resolution) -> Cells | None:
-    tested = statistics.tested
     if resolution is None:
         return None
-    if isinstance(resolution, Cells):
-        low, high, description = resolution.low[tested], resolution.high[tested], resolution.description
-    else:
-        width = (
-            None if isinstance(resolution, str) else per_row(resolution, "resolution", len(tested))[tested]
+    tested = statistics.tested
+    width = None if isinstance(resolution, str) else per_row(resolution, "resolution", len(tested))[tested]
+    if width is None or not (np.isfinite(width) & (width >= 0)).all():
+        raise InputError(
+            'resolution must be "auto", None for exact values, or the step that the values were '
+            "rounded to, such as 0.01."
         )
-        if width is None or not (np.isfinite(width) & (width >= 0)).all():
-            raise InputError(
-                'resolution must be "auto", None for exact values, or the step that the values were '
-                "rounded to, such as 0.01."
-            )
-        if not width.any():
-            return None
-        low, high = statistics.values - width / 2, statistics.values + width / 2
-        description = f"steps of {width[0]:.6g}" if np.ptp(width) == 0 else "a stated step for each row"
-    return Cells(statistics.standardize(low), statistics.standardize(high), description)
+    if not width.any():
+        return None
+    low, high = (statistics.standardize(statistics.values + half) for half in (-width / 2, width / 2))
+    return Cells(low, high, f"steps of {width[0]:.6g}" if np.ptp(width) == 0 else "a step for each row")
 
 
 def _detect(statistics: Statistics, secret: Secret) -> Cells | None:

@@ -2,15 +2,13 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from masking.logfile import Record
-from masking.methods import Method
+from masking.methods import Method, score
 from masking.protocol.errors import InputError
 from masking.study.scenarios import Scenario
 
@@ -22,15 +20,6 @@ class Plan:
     q: float
     stretch: float | str
     seed: int
-
-
-def score(result: Any, effects: ArrayLike) -> tuple[float, float]:
-    """The share of wrong signs, and the share of non-zero effects that were given their right sign."""
-    signs, truth = np.asarray(getattr(result, "signs", result)), np.sign(effects)
-    if signs.shape != truth.shape or signs.dtype == bool or not np.isin(signs, (-1, 0, 1)).all():
-        raise InputError("A method must return a Result, or −1, 0 or +1 for each row.")
-    declared, right, real = (int(np.count_nonzero(a)) for a in (signs, signs * truth > 0, truth))
-    return (declared - right) / max(declared, 1), right / max(real, 1)
 
 
 def run_block(plan: Plan, index: int, draws: Sequence[int]) -> Record:

@@ -1,0 +1,187 @@
+"""The work of `masking run`: table, session, result, output."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import attrs
+import typer
+from rich.console import Console
+
+from masking.cli.pictures import check_picture, save_run
+from masking.cli.report import report
+from masking.cli.terminal import Warnings, complain
+from masking.journal import Journal
+from masking.levels import qvalues
+from masking.methods import PROCEDURES, Method
+from masking.protocol.errors import InputError
+from masking.protocol.inputs import check_level
+from masking.protocol.result import Result, printable
+from masking.protocol.rule import Stretch
+from masking.protocol.session import MaskedSession
+from masking.protocol.view import MaskedView, UnmaskPolicy, policy_name
+from masking.registry import load_policy, policy_names
+from masking.tables import assumptions
+from masking.tables.formats import Flags
+from masking.tables.opening import open_table
+from masking.tables.reading import Reading, read
+from masking.tables.writing import check_target, write
+
+
+@attrs.frozen(kw_only=True)
+class Request:
+    file: str
+    flags: Flags
+    encoding: str | None
+    sheet: str | None
+    q: float
+    stretch: Stretch
+    trusted: list[str]
+    method: str
+    policy: str | None
+    cov: Any
+    journal: Path | None
+    output: Path | None
+    plot: Path | None
+    qvalues: bool
+    details: bool
+    raw_text: bool
+    json: bool
+
+
+def analyse(request: Request) -> None:
+    procedure, policy = _choose(request)
+    _check_targets(request)
+    flags, warnings = request.flags, Warnings()
+    if flags.covariates is None and (procedure or not getattr(policy, "uses_covariates", True)):
+        flags = attrs.evolve(flags, covariates=[])
+    # A policy of the user's choice may show labels. The default ones never do.
+    with_labels = policy is not None or request.journal is not None
+    with open_table(request.file, request.encoding, request.sheet) as table:
+        with warnings.collecting(), Console(stderr=True).status("Reading the table"):
+            reading = read(table, flags, with_labels)
+        warnings.add(
+            *(text for text in reading.warnings if request.cov is None or assumptions.CORRELATED not in text)
+        )
+        session, extra = None, {}
+        with warnings.collecting():
+            if procedure is not None:
+                result = _apply(procedure, reading, request, warnings)
+            else:
+                policy = policy or load_policy("covariate-lfsr" if reading.covariates else "lfsr-unimodal")
+                trusted = [table.title(table.column(name, "--trust-covariate")) for name in request.trusted]
+                options = {
+                    **reading.session_options(),
+                    "q": request.q,
+                    "stretch": request.stretch,
+                    "trust_covariates": trusted,
+                }
+                source = {**attrs.asdict(flags), "encoding": request.encoding, "sheet": request.sheet}
+                journal = None if request.journal is None else Journal(request.journal, source=source)
+                session = MaskedSession(reading.statistic.values, journal=journal, **options)
+                result = _unmask(session, policy, reading, request, warnings)
+                if request.qvalues:
+                    extra["qvalue"] = qvalues(reading.statistic.values, policy, **options)
+        if request.details:
+            extra |= {
+                name: getattr(result, name)
+                for name in ("lower", "upper", "lfsr", "svalue")
+                if hasattr(result, name)
+            }
+        written = request.output and write(
+            table, {"sign": result.signs, **extra}, request.output, request.raw_text
+        )
+    if request.plot is not None and session is not None:
+        save_run(request.plot, session, reading)
+    report(
+        result,
+        reading,
+        warnings,
+        request.output,
+        written,
+        request.json,
+        auto_stretch=request.stretch == "auto",
+    )
+
+
+def _choose(request: Request) -> tuple[Method | None, UnmaskPolicy | None]:
+    """The procedure, or else the policy if one was named."""
+    check_level(request.q, "-q")
+    name, policy = request.method.lower().replace("_", "-"), request.policy
+    if name in policy_names() and policy is None:
+        name, policy = "masking", name
+    if (name == "dbh") != (request.cov is not None):
+        raise InputError(
+            "--method dbh and --cov go together: give an AR(1) coefficient or a correlation matrix."
+        )
+    if request.details and name not in ("bh", "ash"):
+        raise InputError("--details goes with --method bh or --method ash.")
+    if (request.qvalues or request.details) and request.output is None:
+        raise InputError("--qvalues and --details add columns to the output. Name it with -o.")
+    if name == "masking":
+        if policy == "human" and (request.qvalues or request.file == "-"):
+            raise InputError(
+                "--policy human needs the keyboard, so the table must be a file, and it gives no q-values."
+            )
+        return None, None if policy is None else load_policy(policy)
+    if name not in PROCEDURES or name == "oracle-lfsr":
+        offered = [known for known in PROCEDURES if known != "oracle-lfsr"]
+        raise InputError(f"Unknown --method {request.method!r}. Choose from masking, {', '.join(offered)}.")
+    given = {
+        "--policy": policy,
+        "--journal": request.journal,
+        "--qvalues": request.qvalues,
+        "--plot": request.plot,
+    }
+    if unusable := [flag for flag, value in given.items() if value]:
+        raise InputError(f"{unusable[0]} is for masking, and does not go with --method {name}.")
+    return Method.of(name), None
+
+
+def _check_targets(request: Request) -> None:
+    taken: list[str | Path | None] = [request.file]
+    for flag, target in (("--journal", request.journal), ("-o", request.output), ("--plot", request.plot)):
+        if target is not None:
+            check_target(target, flag, taken)
+            taken.append(target)
+    if request.plot is not None:
+        check_picture(request.plot)
+
+
+def _apply(procedure: Method, reading: Reading, request: Request, warnings: Warnings) -> Result:
+    if reading.covariates:
+        warnings.add(f"{procedure.name} does not use the covariates {', '.join(reading.covariates)}.")
+    found = reading.statistic
+    result: Result = procedure(found.values, request.q, se=found.se, df=found.df, cov=request.cov)
+    return result
+
+
+def _unmask(
+    session: MaskedSession, policy: UnmaskPolicy, reading: Reading, request: Request, warnings: Warnings
+) -> Result:
+    view = session.view
+    warnings.add(*assumptions.too_few(len(view.masked), view.q, view.stretch))
+    if view.step:
+        complain(f"Resumed from the journal at step {view.step}.")
+    status = Console(stderr=True).status("Unmasking")
+
+    def show(view: MaskedView) -> None:
+        status.update(
+            f"Step {view.step}: {view.n_accept + view.n_reject:,} rows masked, estimate {view.fdr_estimate:.3f}"
+        )
+
+    if policy_name(policy) == "HumanInLoop":
+        complain("\n".join(map(printable, [f"Read as {reading.description}.", *reading.notes])))
+        if request.journal is None:
+            complain("There is no --journal: if you leave, you cannot validly start on this table again.")
+    elif sys.stderr.isatty():
+        session.subscribe(show)
+        status.start()
+    try:
+        return session.run(policy)
+    except (KeyboardInterrupt, EOFError):
+        resume = "The same command resumes it." if request.journal else "Nothing was declared."
+        complain(f"\nLeft at step {session.view.step}. {resume}")
+        raise typer.Exit(130) from None
+    finally:
+        status.stop()

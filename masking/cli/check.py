@@ -1,0 +1,38 @@
+"""`masking check`."""
+
+import textwrap
+from typing import Annotated
+
+import typer
+from typer import Argument
+
+from masking.checks import Subject, checks_for, power
+from masking.cli.terminal import say
+from masking.protocol.errors import InputError
+from masking.registry import load_object
+
+
+def check(
+    name: Annotated[
+        str,
+        Argument(
+            metavar="NAME",
+            help="An installed policy, or module:Name of a policy or of a function f(values, q).",
+        ),
+    ],
+) -> None:
+    """Test a policy, or a whole pipeline from data to signs, and show its power."""
+    if name == "human":
+        raise InputError("The checks run unattended, so they cannot use the human policy.")
+    subject, failed = Subject.of(load_object(name), name), False
+    subject.method()  # refuses what is neither, before any check
+    for one in checks_for(subject):
+        try:
+            one(subject)
+            say(f"passed  {one.name}")
+        except AssertionError as error:
+            failed = True
+            say(f"FAILED  {one.name}\n{textwrap.indent(str(error).partition(': ')[2], ' ' * 8)}")
+    if failed:
+        raise typer.Exit(1)
+    say(f"\n{power(subject)!r}")

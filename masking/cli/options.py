@@ -1,0 +1,101 @@
+"""Options that several subcommands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Argument, Option
+
+from masking.protocol.errors import InputError
+from masking.protocol.rule import Stretch as StretchValue
+from masking.protocol.rule import resolve_stretch
+
+File = Annotated[
+    str,
+    Argument(metavar="FILE", help="A CSV, TSV, xlsx or Parquet table, gzipped or not; - for standard input."),
+]
+Level = Annotated[float, Option("-q", "--q", help="The most that the expected share of wrong signs may be.")]
+Output = Annotated[
+    Path | None,
+    Option(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="Write the table with a sign column: .csv, .tsv, .xlsx or .parquet.",
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")]
+RawText = Annotated[
+    bool, Option("--raw-text", help="Keep cells that a spreadsheet would run as formulas as they are.")
+]
+Stretch = Annotated[
+    str,
+    Option("--stretch", metavar="X", help="1 is the paper's mask. More allows fewer than 1/q discoveries."),
+]
+Cov = Annotated[
+    str | None,
+    Option(
+        "--cov",
+        metavar="RHO|FILE",
+        help="For dbh: an AR(1) coefficient, or a correlation matrix (.npy, or text without a header).",
+    ),
+]
+
+Z = Annotated[
+    str | None, Option("--z", metavar="COL", help="The z statistics, or the t statistics with --df.")
+]
+Estimate = Annotated[str | None, Option("--estimate", metavar="COL", help="The estimates; goes with --se.")]
+Se = Annotated[str | None, Option("--se", metavar="COL", help="Their standard errors.")]
+P = Annotated[str | None, Option("--p", metavar="COL", help="Two-sided p-values; goes with --effect.")]
+Effect = Annotated[str | None, Option("--effect", metavar="COL", help="The signed effects that they test.")]
+Df = Annotated[str | None, Option("--df", metavar="N|COL", help="Degrees of freedom.")]
+Covariates = Annotated[
+    list[str] | None, Option("--covariate", metavar="COL", help="Side information; may be repeated.")
+]
+NoCovariate = Annotated[bool, Option("--no-covariate", help="Do not use the format's usual covariate.")]
+Trusted = Annotated[
+    list[str] | None,
+    Option(
+        "--trust-covariate", metavar="COL", help="Use a covariate although it looks made from the statistic."
+    ),
+]
+Label = Annotated[str | None, Option("--label", metavar="COL", help="The rows' identifiers.")]
+Encoding = Annotated[
+    str | None, Option("--encoding", metavar="NAME", help="The file's code page, such as cp1251.")
+]
+Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
+
+
+def parse_stretch(text: str) -> StretchValue:
+    if text.lower() == "auto":
+        return "auto"
+    try:
+        return resolve_stretch(float(text), 1, 0.1)
+    except ValueError:
+        raise InputError(f"--stretch must be a number of 1 or more, or auto; got {text!r}.") from None
+
+
+def parse_covariates(named: list[str] | None, trusted: list[str] | None, none: bool) -> list[str] | None:
+    """None stands for the format's usual one."""
+    columns = list(dict.fromkeys([*(named or []), *(trusted or [])]))
+    if none and columns:
+        raise InputError("--no-covariate contradicts --covariate. Give one of them.")
+    return columns if columns or none else None
+
+
+def parse_cov(text: str | None) -> Any:
+    if text is None:
+        return None
+    try:
+        return float(text)
+    except ValueError:
+        pass
+    try:
+        if text.endswith(".npy"):
+            return np.load(text)
+        with open(text, encoding="utf-8-sig") as file:
+            return np.loadtxt((line.replace(",", " ") for line in file), ndmin=2)
+    except (OSError, ValueError, EOFError) as error:
+        raise InputError(
+            f"--cov {text} is neither a number nor a readable matrix without a header ({error})."
+        ) from None

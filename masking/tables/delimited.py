@@ -1,0 +1,209 @@
+"""Text tables, parsed by Arrow from a UTF-8 copy. Every cell stays text until it is needed as a number."""
+
+import contextlib
+import csv
+import functools
+import io
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from masking.protocol.errors import InputError
+from masking.tables import limits, numbers
+from masking.tables.layout import Layout, find_layout, is_aside, split
+from masking.tables.table import Table
+
+_HEAD_LINES = 1000
+_HEAD_BYTES = 2 * limits.LINE_BYTES
+
+
+def read_layout(path: Path) -> tuple[Layout, list[str]]:
+    with open(path, encoding="utf-8", newline="") as file:
+        lines = io.StringIO(text := file.read(_HEAD_BYTES), newline="").readlines()
+    lines = (lines[:-1] if len(text) == _HEAD_BYTES else lines)[:_HEAD_LINES]
+    with _long_cells():
+        return find_layout(lines), lines
+
+
+class DelimitedTable(Table):
+    """`path` is a private copy, and is rewritten if Arrow cannot parse it as it is."""
+
+    is_all_text = True
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        layout, lines = read_layout(path)
+        self.names, self.has_header, self._first_line = layout.names, layout.has_header, layout.first_line
+        self.separator = layout.separator
+        sample = pa.array([cell.strip().replace("−", "-") for cell in layout.cells], pa.string())
+        lead = numbers.comma_lead(sample)
+        self.decimal_comma = lead > 0 or (lead == 0 and bool(numbers.matches(sample, r"-?\d+,\d+").any()))
+        self._path, self._offset = path, len("".join(lines[: layout.first_line]).encode())
+        self._check_ending()
+        if self.separator == " " or any(f'{self.separator} "' in line for line in lines):
+            self._respell()
+
+    def batches(self) -> Iterator[list[Any]]:
+        width = len(self.names)
+        keys = [str(j) for j in range(width)]
+
+        def on_misfit(row: Any) -> str:
+            return "skip" if is_aside(row.text.split(self.separator)) else "error"
+
+        try:
+            with pa.OSFile(str(self._path)) as file:
+                file.seek(self._offset)
+                reader = arrow_csv.open_csv(
+                    file,
+                    arrow_csv.ReadOptions(
+                        column_names=keys, use_threads=False, block_size=2 * limits.LINE_BYTES
+                    ),
+                    arrow_csv.ParseOptions(
+                        delimiter=self.separator, newlines_in_values=True, invalid_row_handler=on_misfit
+                    ),
+                    arrow_csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string())),
+                )
+                for batch in reader:
+                    yield self._without_asides(batch.columns)
+        except pa.ArrowInvalid:
+            raise self._fault() from None
+
+    def place(self, row: int) -> str:
+        kept = (line for line, cells in self._numbered_rows() if not self._is_skipped(cells))
+        return f"line {next(itertools.islice(kept, row, None), 0)}"
+
+    def _without_asides(self, columns: list[Any]) -> list[Any]:
+        if any(self._swallowed_rows(cells) for cells in columns):
+            raise self._fault()
+        first = columns[0]
+        aside = pc.match_substring_regex(first, r"^\s*(#|```)|^[ \t\x1a]+$" + "|^$" * (len(columns) > 1))
+        if not pc.any(aside).as_py():
+            return columns
+        aside = pc.and_not(aside, pc.is_in(pc.utf8_lower(first), pa.array(["#na", "#n/a"])))
+        aside = pc.and_not(
+            aside, pc.match_substring_regex(first, r"^#[A-Z/0]+[!?]$")
+        )  # a spreadsheet's error
+        blank = (pc.equal(pc.utf8_trim(cells, " \t"), "") for cells in columns[1:])
+        keep = pc.invert(functools.reduce(pc.and_, blank, aside))
+        return [cells.filter(keep) for cells in columns]
+
+    def _is_skipped(self, cells: list[str]) -> bool:
+        """What `batches` leaves out, for one row."""
+        if len(cells) != len(self.names):
+            return is_aside(cells)
+        if len(cells) == 1 and (not cells[0] or re.fullmatch(r"#[A-Z/0]+[!?]", cells[0])):
+            return False
+        return is_aside(cells) and not "".join(cells[1:]).strip(" \t")
+
+    def _swallowed_rows(self, cells: Any) -> bool:
+        """A quotation mark left open takes the rows after it into one cell, and Arrow does not object."""
+        if not contains_any(cells, b"\n\r"):
+            return False
+        return any(
+            map(self._holds_a_row, cells.filter(pc.match_substring_regex(cells, "[\r\n]")).to_pylist())
+        )
+
+    def _holds_a_row(self, cell: str) -> bool:
+        later = re.split("[\r\n]+", cell)[1:]
+        rows = (line.split(self.separator) for line in later)
+        return any(len(row) == len(self.names) and any(map(numbers.looks_numeric, row)) for row in rows)
+
+    def _numbered_rows(self) -> Iterator[tuple[int, list[str]]]:
+        """The slow way through the file, taken only to put a line number in an error."""
+        with _long_cells(), self._open_data() as file:
+            reader = csv.reader(file, delimiter=self.separator)
+            line = self._first_line + 1
+            try:
+                for cells in reader:
+                    yield line, cells
+                    line = self._first_line + reader.line_num + 1
+            except csv.Error:
+                raise _open_quote(line) from None
+
+    def _fault(self) -> InputError:
+        rows = self._numbered_rows()
+        for line, cells in rows:
+            if any(self._holds_a_row(cell) for cell in cells if "\n" in cell or "\r" in cell):
+                return _open_quote(line)
+            if len(cells) != len(self.names) and not is_aside(cells):
+                last = len(cells) < len(self.names) and next(rows, None) is None
+                cause = "The file looks cut off: copy it again." if last else "Correct or remove that line."
+                return InputError(
+                    f"Line {line} has {len(cells)} cells, and the table has {len(self.names)} columns. {cause}"
+                )
+        return InputError("The table cannot be parsed: it has no data rows, or is damaged.")
+
+    def _check_ending(self) -> None:
+        with open(self._path, "rb") as file:
+            file.seek(max(self._offset, self._path.stat().st_size - 20_000))
+            text = file.read().decode(errors="replace")
+        *before, last = text.splitlines() or [""]
+        filled = [line for line in (*before, last) if not is_aside(line.split(self.separator))]
+        if filled and re.match(rf'\s*"?(grand )?totals?:?"?\s*{re.escape(self.separator)}', filled[-1], re.I):
+            raise InputError("The last row is a total, not a result. Remove it.")
+        if text.endswith(("\n", "\r")):
+            return
+        if re.search(rf'(^|{re.escape(self.separator)})"[^"]*$', last) and last.count('"') % 2:
+            raise InputError(
+                "The last line ends inside quotation marks. The file looks cut off: copy it again."
+            )
+        *others, final = (line.rpartition(self.separator)[2].strip() for line in (*before[1:], last))
+        sizes = {len(cell.lstrip("-")) for cell in others if numbers.looks_numeric(cell)}
+        short = len(others) >= 20 and sizes and len(final.lstrip("-")) < min(sizes) - 2 * (len(sizes) > 1)
+        if short and numbers.looks_numeric(final):
+            self.warnings.append(
+                "The file may be cut off: its last number is short and has no line end after it."
+            )
+
+    def _respell(self) -> None:
+        """Rewrites the data a line for a line, with plain separators."""
+        target, separator = (
+            self._path.with_suffix(".plain"),
+            "\t" if self.separator == " " else self.separator,
+        )
+        with (
+            _long_cells(),
+            self._open_data() as source,
+            open(target, "w", encoding="utf-8", newline="") as out,
+        ):
+            try:
+                csv.writer(out, delimiter=separator, lineterminator="\r\n").writerows(
+                    split(source, self.separator)
+                )
+            except csv.Error:
+                raise InputError("A quotation mark in the table is never closed. Correct it.") from None
+        target.replace(self._path)
+        self.separator, self._offset = separator, 0
+
+    @contextlib.contextmanager
+    def _open_data(self) -> Iterator[io.TextIOWrapper]:
+        with open(self._path, "rb") as file:
+            file.seek(self._offset)
+            with io.TextIOWrapper(file, "utf-8", newline="") as text:
+                yield text
+
+
+def contains_any(cells: Any, characters: bytes) -> bool:
+    """A quick look at the whole buffer, which spares most columns a search of each cell."""
+    data = cells.buffers()[2]
+    text = b"" if data is None else data.to_pybytes()
+    return any(character in text for character in characters)
+
+
+def _open_quote(line: int) -> InputError:
+    return InputError(f"A quotation mark on line {line} is not closed. Correct it, or copy the file again.")
+
+
+@contextlib.contextmanager
+def _long_cells() -> Iterator[None]:
+    before = csv.field_size_limit(limits.LINE_BYTES)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)

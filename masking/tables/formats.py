@@ -1,0 +1,182 @@
+"""Which tool wrote a table, and which of its columns plays which part."""
+
+import re
+from collections.abc import Sequence
+
+import attrs
+
+from masking.protocol.errors import InputError
+from masking.tables import names
+from masking.tables.table import Table, listed
+
+
+@attrs.frozen
+class Format:
+    name: str
+    signature: tuple[str, ...]
+    covariate: str | None = None
+    genetic: bool = False
+
+
+DESEQ2 = Format("DESeq2", ("basemean", "log2foldchange"), "basemean")
+LIMMA = Format("limma", ("aveexpr",), "aveexpr")
+EDGER = Format("edgeR", ("logcpm",), "logcpm")
+PLINK = Format("PLINK 2", ("obsct",), genetic=True)
+METAL = Format("METAL", ("markername", "allele1", "allele2"), genetic=True)
+GWAS_SSF = Format("GWAS-SSF", ("chromosome", "basepairlocation", "effectallele"), genetic=True)
+PLAIN = Format("a plain table", ())
+_FORMATS = (
+    DESEQ2,
+    LIMMA,
+    EDGER,
+    PLINK,
+    attrs.evolve(PLINK, signature=("chrom", "a1", "test")),
+    METAL,
+    GWAS_SSF,
+    PLAIN,
+)
+
+
+@attrs.frozen(kw_only=True)
+class Flags:
+    """What the user said about the table. `covariates` is None for the format's usual one."""
+
+    z: str | None = None
+    estimate: str | None = None
+    se: str | None = None
+    p: str | None = None
+    effect: str | None = None
+    df: str | float | None = None
+    covariates: Sequence[str] | None = None
+    label: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if (self.estimate is None) != (self.se is None) or (self.effect is not None and self.p is None):
+            raise InputError("--estimate goes with --se, and --effect with --p. Give both of the pair.")
+        if sum(flag is not None for flag in (self.z, self.estimate, self.effect)) > 1:
+            raise InputError(
+                "Name the statistic in one way: --z, or --estimate and --se, or --p and --effect."
+            )
+        if self.p is not None and self.z is self.estimate is self.effect is None:
+            raise InputError("A p-value has no sign. Add --effect COL, the signed effect that it tests.")
+        if self.effect is not None and self.df is not None:
+            raise InputError("--df does not go with --p and --effect: the p-value already allows for it.")
+
+    @property
+    def names_statistic(self) -> bool:
+        return not (self.z is self.estimate is self.effect is None)
+
+
+@attrs.frozen(kw_only=True)
+class Roles:
+    """Column positions. The `effect` may be a ratio, and `p` a logarithm."""
+
+    format: Format
+    statistic: int | None = None
+    effect: int | None = None
+    se: int | None = None
+    p: int | None = None
+    df: int | None = None
+    is_ratio: bool = False
+    is_log_p: bool = False
+
+    @property
+    def columns(self) -> list[int]:
+        return [j for j in (self.statistic, self.effect, self.se, self.p, self.df) if j is not None]
+
+
+def find_roles(table: Table, flags: Flags) -> Roles:
+    format = next(f for f in _FORMATS if all(table.find([name]) for name in f.signature))
+
+    def only(*groups: Sequence[str]) -> int | None:
+        """The column with a name of the first group that has one. A known format settles a tie."""
+        found = next(filter(None, map(table.find, groups)), [])
+        settled = (
+            format is not PLAIN and len(table.find([names.plain(table.names[j]) for j in found[:1]])) == 1
+        )
+        if len(found) > 1 and not settled:
+            if flags.names_statistic:
+                return None
+            raise ask_for_columns(
+                table, f"Columns {listed([table.title(j) for j in found])} could play the same part."
+            )
+        return found[0] if found else None
+
+    def named(name: str | None, flag: str) -> int | None:
+        return None if name is None else table.column(name, flag)
+
+    def called(column: int | None, options: Sequence[str]) -> bool:
+        return column in table.find(options)
+
+    log_p = (*names.LOG_P, "logp") if format is METAL else names.LOG_P
+    p = only(names.P, log_p) if flags.p is None else named(flags.p, "--p")
+    if flags.names_statistic:
+        statistic, se = named(flags.z, "--z"), named(flags.se, "--se")
+        effect = (
+            named(flags.estimate, "--estimate") if flags.effect is None else named(flags.effect, "--effect")
+        )
+    else:
+        statistic = only(
+            names.STATISTIC if format is DESEQ2 else (),
+            names.T if format is LIMMA else (),
+            (*names.Z, *names.T, *names.STATISTIC),
+        )
+        effect, se = only(names.EFFECT, names.RATIO), only(names.SE)
+        if (
+            len(table.names) == 1
+            and statistic is None
+            and names.plain(table.names[0]) not in names.KNOWN - {*names.LABEL}
+        ):
+            statistic = 0
+        if statistic is None and (effect is None or se is p is None):
+            raise ask_for_columns(table, _why_none(table, format))
+    df = None if flags.names_statistic or format is not PLAIN else only(names.DF)
+    if flags.df is not None:
+        df = None if stated_df(flags) is not None else table.column(str(flags.df), "--df")
+    is_ratio = called(effect, (*names.RATIO, "hr"))
+    return Roles(
+        format=format,
+        statistic=statistic,
+        effect=effect,
+        se=se,
+        p=p,
+        df=df,
+        is_ratio=is_ratio,
+        is_log_p=called(p, log_p),
+    )
+
+
+def stated_df(flags: Flags) -> float | None:
+    """`--df` if it is a number, rather than a column."""
+    try:
+        return float("none" if flags.df is None else flags.df)
+    except ValueError:
+        return None
+
+
+def _why_none(table: Table, format: Format) -> str:
+    if format in (LIMMA, EDGER) and table.find(["f", "lr"]) and not table.find(names.EFFECT):
+        return f"This {format.name} table tests several contrasts at once, which has no sign. Export one contrast."
+    if not table.has_header:
+        return "The table has no header, so its columns are called V1, V2 and so on."
+    return "It is not clear which columns hold the statistic."
+
+
+def ask_for_columns(table: Table, cause: str) -> InputError:
+    numeric = [table.title(j) for j in table.numeric_columns()]
+    lines = [
+        f"{cause} Name them with --z COL (and --df for t), or --estimate COL --se COL, or --p COL --effect COL."
+    ]
+    for flag, options in (
+        ("--z", (*names.Z, *names.T, *names.STATISTIC)),
+        ("--estimate or --effect", (*names.EFFECT, "est")),
+        ("--se", names.SE),
+        ("--p", names.P),
+    ):
+        if found := [
+            title
+            for title in numeric
+            if {names.plain(title), *re.split(r"[\W_]+", title.lower())} & {*options}
+        ]:
+            lines.append(f"  Candidates for {flag}: {listed(found)}")
+    return InputError("\n".join([*lines, f"  Numeric columns: {listed(numeric) or 'none'}"]))

@@ -1,0 +1,16 @@
+"""The largest table that is read. A GWAS of 20 million rows is about 3 GB unpacked."""
+
+from masking.protocol.errors import InputError
+
+ROWS = 100_000_000
+COLUMNS = 5_000
+LINE_BYTES = 1_000_000
+UNPACKED_BYTES = 16_000_000_000
+WORKBOOK_BYTES = 1_000_000_000  # unpacked; part of a workbook is held in memory
+
+
+def check(
+    count: int, limit: int, unit: str, remedy: str = "Split it, or keep only the columns that you need."
+) -> None:
+    if count > limit:
+        raise InputError(f"The table is over the limit of {limit:,} {unit}. {remedy}")

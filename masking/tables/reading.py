@@ -1,0 +1,123 @@
+"""From a table to what a session or a procedure takes."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from masking.protocol.arrays import Floats
+from masking.protocol.errors import InputError
+from masking.protocol.inputs import Statistics
+from masking.tables import assumptions, formats, names, numbers
+from masking.tables.formats import Flags, Format, find_roles
+from masking.tables.statistic import Interpreter, Statistic
+from masking.tables.table import Table, as_text
+
+
+@attrs.frozen(eq=False, repr=False)
+class Reading:
+    format: str
+    statistic: Statistic
+    covariates: dict[str, NDArray[Any]]
+    labels: NDArray[Any] | None
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def description(self) -> str:
+        return f"{self.format}: {self.statistic.description}"
+
+    def session_options(self) -> dict[str, Any]:
+        found = self.statistic
+        side = {"covariates": self.covariates or None, "labels": self.labels}
+        return {"se": found.se, "df": found.df, "resolution": found.resolution, **side}
+
+
+def read(table: Table, flags: Flags, with_labels: bool = True) -> Reading:
+    """Labels cost memory, and only a person or a journal needs them."""
+    roles = find_roles(table, flags)
+    format = roles.format
+    if flags.covariates is None:
+        side = table.find([format.covariate])[:1] if format.covariate else []
+    else:
+        side = [table.column(name, "--covariate") for name in flags.covariates]
+    numeric = table.numeric_columns() if side else []
+    categorical = [j for j in side if j not in numeric]
+    test = table.find(["test"])[:1] if format.name == formats.PLINK.name else []
+    places = table.find(["pos", "basepairlocation"])[:1] if format.genetic else []
+    label = _label_column(table, flags)
+    floats, texts = table.read(
+        [*roles.columns, *(j for j in side if j in numeric), *places],
+        [*categorical, *test, *([label] if with_labels and label is not None else [])],
+    )
+    if test:
+        _keep_additive(table, texts[test[0]], [floats[j] for j in roles.columns], flags)
+    statistic = Interpreter(table, roles, flags, floats).statistic()
+
+    covariates = {table.title(j): _categories(texts[j]) if j in categorical else floats[j] for j in side}
+    if flags.covariates is None and side:
+        table.notes.append(f"{table.title(side[0])} is used as a covariate; --no-covariate turns it off.")
+    labels = texts[label].to_numpy(zero_copy_only=False) if with_labels and label is not None else None
+    statistics = Statistics.of(statistic.values, statistic.se, statistic.df)
+    doubts = assumptions.doubts(statistics, _genetic_orders(format, [floats[j] for j in places], statistic))
+    if format.genetic and not any(doubt.startswith(assumptions.CORRELATED) for doubt in doubts):
+        table.notes.append(
+            "The guarantee assumes independent rows, so variants should be pruned for linkage."
+        )
+    return Reading(format.name, statistic, covariates, labels, table.notes, [*table.warnings, *doubts])
+
+
+def _keep_additive(table: Table, test: Any, columns: list[Floats], flags: Flags) -> None:
+    """PLINK also reports each covariate's coefficient, on rows of their own."""
+    other = np.asarray(pc.not_equal(pc.utf8_upper(test), "ADD"), dtype=bool)
+    if other.all() and not flags.names_statistic:
+        raise InputError(
+            "No row has TEST equal to ADD. To test another model, keep only its rows and use --z."
+        )
+    if other.any() and not other.all():
+        table.notes.append(
+            f"Only the additive test's rows are tested; {np.count_nonzero(other):,} others are not."
+        )
+        for column in columns:
+            column[other] = np.nan
+
+
+def _categories(cells: Any) -> NDArray[Any]:
+    encoded = pc.dictionary_encode(cells.combine_chunks())
+    levels = np.where(numbers.missing(encoded.dictionary), "", encoded.dictionary.to_pylist())
+    return np.asarray(levels[encoded.indices.to_numpy()])
+
+
+def _label_column(table: Table, flags: Flags) -> int | None:
+    """A column of identifiers. Any other text, such as "up" and "down", could give the hidden bit away."""
+    if flags.label is not None:
+        return table.column(flags.label, "--label")
+    head = table.head()
+    for column in (*table.find(names.LABEL), 0):
+        cells = pc.utf8_trim_whitespace(as_text(head[column]))
+        if len(pc.unique(cells)) <= len(cells) / 10 or numbers.missing(cells).all():
+            continue
+        values, is_text = numbers.parse(cells, table.decimal_comma)
+        if is_text.mean() > 0.5:
+            return column
+        named = column in table.find(names.LABEL)
+        if (
+            named
+            and numbers.matches(cells, "[0-9]*").all()
+            and not _are_row_numbers(values[~np.isnan(values)])
+        ):
+            return column
+    return None
+
+
+def _are_row_numbers(values: Floats) -> bool:
+    """Whole numbers that count up, or fill their range. Entrez identifiers do neither."""
+    steps = np.diff(values)
+    return bool(np.ptp(values) < 3 * len(values) or ((steps > 0).all() and np.median(steps) <= 2))
+
+
+def _genetic_orders(format: Format, positions: list[Floats], statistic: Statistic) -> list[Floats]:
+    """Variants in strong linkage are near in position, and have nearly the same standard error."""
+    return [*positions, *([] if statistic.se is None else [statistic.se])] if format.genetic else []

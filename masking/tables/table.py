@@ -1,0 +1,107 @@
+"""A table, read in batches so that only the columns in use are ever held in memory."""
+
+import abc
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from masking.protocol.arrays import Floats
+from masking.protocol.errors import InputError
+from masking.tables import names, numbers
+
+
+class Table(abc.ABC):
+    """Columns are known by position, since names can repeat."""
+
+    names: list[str]
+    has_header = True
+    separator = ","
+    decimal_comma = False
+    is_all_text = False
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    @abc.abstractmethod
+    def batches(self) -> Iterator[list[Any]]:
+        """The rows in order, as one Arrow array for each column."""
+
+    def place(self, row: int) -> str:
+        return f"row {row + 1:,}"
+
+    def title(self, column: int) -> str:
+        return self.names[column].strip().lstrip("#").strip() or f"column {column + 1}"
+
+    def find(self, wanted: Sequence[str]) -> list[int]:
+        """The columns with any of these plain names, in the order of the names."""
+        plain = [names.plain(name) for name in self.names]
+        return [j for name in wanted for j, candidate in enumerate(plain) if candidate == name]
+
+    def column(self, name: str, flag: str) -> int:
+        """The column that a user named, however it is cased or padded."""
+        titles = [self.title(j) for j in range(len(self.names))]
+        found = [j for j, title in enumerate(titles) if name in (title, self.names[j])] or self.find(
+            [names.plain(name)]
+        )
+        if len(found) > 1:
+            raise InputError(f"{flag} {name}: {len(found)} columns have that name. Rename all but one.")
+        if not found:
+            raise InputError(f"{flag} {name}: there is no such column. The columns are {listed(titles)}.")
+        return found[0]
+
+    def head(self) -> list[Any]:
+        for batch in self.batches():
+            if len(batch[0]):
+                return batch
+        raise InputError("The table has no data rows.")
+
+    def numeric_columns(self) -> list[int]:
+        """Those that hold mostly numbers, going by the first rows."""
+        parsed = (numbers.parse(as_text(cells[:2000]), self.decimal_comma) for cells in self.head())
+        return [
+            j for j, (values, bad) in enumerate(parsed) if np.count_nonzero(~np.isnan(values)) > bad.sum()
+        ]
+
+    def read(self, numeric: Sequence[int], text: Sequence[int]) -> tuple[dict[int, Floats], dict[int, Any]]:
+        """Some columns as numbers and some as Arrow strings, in one pass."""
+        floats: dict[int, list[Floats]] = {j: [] for j in numeric}
+        strings: dict[int, list[Any]] = {j: [] for j in text}
+        start = 0
+        for batch in self.batches():
+            for j, parts in floats.items():
+                values, bad = numbers.parse(batch[j], self.decimal_comma)
+                if bad.any():
+                    raise self._not_a_number(start + int(bad.argmax()), j, str(batch[j][int(bad.argmax())]))
+                parts.append(values)
+            for j, pieces in strings.items():
+                pieces.append(pc.utf8_trim_whitespace(as_text(batch[j])))
+            start += len(batch[0])
+        if not start:
+            raise InputError("The table has no data rows.")
+        joined = {j: np.concatenate(floats.pop(j)) for j in list(floats)}
+        pa.default_memory_pool().release_unused()
+        return joined, {j: pa.chunked_array(pieces, pa.string()) for j, pieces in strings.items()}
+
+    def _not_a_number(self, row: int, column: int, cell: str) -> InputError:
+        # Digits are withheld: the reader may be about to unmask this table by hand.
+        shape = re.sub(r"\d", "#", cell[:40])
+        return InputError(
+            f"{self.place(row).capitalize()}, column {self.title(column)!r}: {shape!r} is not a number"
+            f"{' (# stands for a digit)' * (shape != cell[:40])}. Correct it, or write NA to leave it out."
+        )
+
+
+def as_text(cells: Any) -> Any:
+    try:
+        return pc.fill_null(pc.cast(cells, pa.string()), "")
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # lists, structs and bytes
+        return pa.array(["" if cell is None else str(cell) for cell in cells.to_pylist()], pa.string())
+
+
+def listed(titles: Sequence[str], most: int = 30) -> str:
+    return ", ".join(title[:40] for title in titles[:most]) + (", ..." if len(titles) > most else "")

@@ -1,0 +1,108 @@
+"""xlsx in and out. A sheet is read by way of text, so that it gets the same care as a CSV."""
+
+import csv
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+from masking.protocol.errors import InputError
+from masking.tables import limits
+from masking.tables.delimited import read_layout
+from masking.tables.table import listed
+
+MOST_ROWS = 1_048_575
+_MOST_CHARACTERS = 32_767
+_UNWRITABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def sheet_to_text(path: Path, target: Path, sheet: str | None) -> list[str]:
+    """Returns a note on which sheet was read, if there was a choice."""
+    import openpyxl  # slow to load
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        limits.check(unpacked, limits.WORKBOOK_BYTES, "bytes in an unpacked workbook", "Save it as CSV.")
+        with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):
+            sheets = {
+                page.title: page
+                for page in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+            }
+            if sheet is not None and sheet not in sheets:
+                raise InputError(
+                    f"--sheet {sheet}: there is no such sheet. The sheets are {listed(list(sheets))}."
+                )
+            chosen = sheet or _choose(sheets, target)
+            _write_text(sheets[chosen], target, MOST_ROWS + 1)
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # openpyxl passes on whatever its zip and XML readers raise
+        raise InputError(
+            "The file is a zip archive, but not a whole xlsx workbook. Unpack it, or save it again."
+        ) from None
+    return [f"The sheet is {chosen!r}."] * (len(sheets) > 1)
+
+
+def _choose(sheets: dict[str, Any], scratch: Path) -> str:
+    """The only sheet with a table, or the only one whose columns have familiar names."""
+    familiar = {}
+    for name, page in sheets.items():
+        _write_text(page, scratch, 200)
+        try:
+            familiar[name] = read_layout(scratch)[0].score[0] > 0
+        except InputError:
+            continue
+    candidates = [name for name in familiar if familiar[name]] or list(familiar) or list(sheets)[:1]
+    if len(candidates) > 1:
+        raise InputError(f"The workbook has several tables. Choose one with --sheet: {listed(candidates)}.")
+    return candidates[0]
+
+
+def _write_text(page: Any, target: Path, most: int) -> None:
+    page.reset_dimensions()  # some programs store wrong ones
+    width = max((_used(row) for row in itertools.islice(page.values, 1000)), default=0)
+    limits.check(width, limits.COLUMNS, "columns")
+    with open(target, "w", encoding="utf-8", newline="") as out:
+        rows = (
+            [*row[: max(width, _used(row))], *[None] * (width - len(row))]
+            for row in itertools.islice(page.values, most)
+        )
+        csv.writer(out, delimiter="\t", lineterminator="\r\n").writerows(rows)
+
+
+def _used(row: Sequence[Any]) -> int:
+    return max((j + 1 for j, cell in enumerate(row) if cell is not None), default=0)
+
+
+def write_workbook(rows: Iterable[Sequence[Any]], target: IO[bytes]) -> None:
+    """Text is stored as text, so that nothing in it is ever run as a formula."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
+    book = openpyxl.Workbook(write_only=True)
+    page = book.create_sheet("signs")
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, float) and value - value == 0:
+            made = WriteOnlyCell(page, repr(value))  # openpyxl would keep only 16 digits
+            made.data_type = "n"
+            return made
+        if value is None or value == "" or value != value:
+            return None
+        if isinstance(value, int):
+            return value
+        if len(text := str(value)) > _MOST_CHARACTERS:
+            raise InputError(
+                f"A cell has over {_MOST_CHARACTERS:,} characters, too many for xlsx. Write CSV."
+            )
+        made = WriteOnlyCell(page, _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text))
+        made.data_type = "s"
+        return made
+
+    for row in rows:
+        page.append([cell(value) for value in row])
+    book.save(target)

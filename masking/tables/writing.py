@@ -1,0 +1,176 @@
+"""Writes the input table back with new columns: atomically, and with text that stays text."""
+
+import contextlib
+import gzip
+import itertools
+import os
+import secrets
+import stat
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import IO, Any, cast
+
+import attrs
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+from pyarrow import parquet
+
+from masking.protocol.errors import InputError
+from masking.tables import names, numbers, workbook
+from masking.tables.delimited import contains_any
+from masking.tables.table import Table, as_text
+
+_FORMULA = r"(?s) *[=+\-@\t\r＝＋－＠].*"
+# Numbers in any spelling, and METAL's directions such as +-+?.
+_HARMLESS = r" *([+-][0-9.,' \x{a0}\x{202f}]+([eE][+-]?[0-9]+)?|[+-](?i:inf|infinity|nan)|[+\-?0]+) *"
+# Not 007, a 16-digit identifier or 1e-400: as numbers they would change.
+_SAFE_NUMBER = r"-?(0|[1-9][0-9]{0,14})([.,][0-9]+)?([eE][+-]?0*[12]?[0-9]{1,2})?"
+
+
+@attrs.frozen
+class Written:
+    columns: list[str]  # what the new columns are called
+    neutralised: int
+
+
+def check_target(target: Path, flag: str, taken: Sequence[str | Path | None]) -> None:
+    """Fails before the work, rather than after it. `taken` starts with the input."""
+    if str(target) == "-":
+        raise InputError(f"{flag} needs the path of a file.")
+    for other in filter(None, taken):
+        if _same_file(target, other):
+            what = "the input" if other == taken[0] else other
+            raise InputError(f"{flag} {target} would overwrite {what}. Choose another path.")
+    folder = target.resolve().parent
+    if target.is_dir() or not folder.is_dir() or not (target.exists() or os.access(folder, os.W_OK)):
+        raise InputError(f"{flag} {target}: name a file, in a folder that exists and can be written to.")
+
+
+def _same_file(target: Path, other: str | Path) -> bool:
+    try:
+        theirs = os.fstat(sys.stdin.fileno()) if other == "-" else os.stat(other)
+        return target.is_file() and os.path.samestat(target.stat(), theirs)
+    except (OSError, ValueError):
+        return target.resolve() == Path(other).resolve()
+
+
+@contextlib.contextmanager
+def replacing(target: Path) -> Iterator[IO[bytes]]:
+    """The target appears whole or not at all."""
+    direct = target.exists() and not target.is_file()  # a pipe or a device cannot be replaced
+    final = target if direct else target.resolve()
+    scratch = final if direct else final.with_name(f".{final.name[:100]}.{secrets.token_hex(4)}.part")
+    try:
+        with open(scratch, "wb") as file:
+            yield file
+            file.flush()
+            if direct:
+                return
+            os.fsync(file.fileno())
+        if final.exists():
+            scratch.chmod(stat.S_IMODE(final.stat().st_mode))
+        scratch.replace(final)
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror or error}.") from None
+    finally:
+        if not direct:
+            scratch.unlink(missing_ok=True)
+
+
+def write(table: Table, new: Mapping[str, NDArray[Any]], target: Path, raw_text: bool = False) -> Written:
+    """The kind of file follows the target's extension."""
+    header = list(table.names)
+    for name in new:
+        taken = {names.plain(title) for title in header}
+        options = itertools.chain([name], (f"{name}_{n}" for n in itertools.count(2)))
+        header.append(next(option for option in options if names.plain(option) not in taken))
+    kind = Path(target.name.lower().removesuffix(".gz")).suffix
+    neutralised = 0
+    if kind == ".xlsx" and len(next(iter(new.values()))) > workbook.MOST_ROWS:
+        raise InputError(f"A sheet holds at most {workbook.MOST_ROWS:,} rows. Write CSV or Parquet.")
+    with replacing(target) as file, contextlib.ExitStack() as stack:
+        if target.suffix.lower() == ".gz":
+            file = cast(IO[bytes], stack.enter_context(gzip.GzipFile("", "wb", 4, file, mtime=0)))
+        if kind in (".xlsx", ".parquet"):
+            _write_typed(table, header, new, file, as_sheet=kind == ".xlsx")
+        else:
+            local = ";" if table.decimal_comma and table.separator == ";" else ","
+            separator = {".csv": local, ".tsv": "\t"}.get(kind, table.separator)
+            rows = itertools.chain([[pa.array([title]) for title in header]], _with_columns(table, new))
+            neutralised = sum(_write_text(batch, file, separator, raw_text) for batch in rows)
+    return Written(header[len(table.names) :], neutralised)
+
+
+def _with_columns(table: Table, new: Mapping[str, NDArray[Any]]) -> Iterator[list[Any]]:
+    start = 0
+    for batch in table.batches():
+        end = start + len(batch[0])
+        added = [as_text(pa.array(column[start:end], from_pandas=True)) for column in new.values()]
+        yield [
+            *batch,
+            *(pc.replace_substring(cells, ".", ",") if table.decimal_comma else cells for cells in added),
+        ]
+        start = end
+
+
+def _write_text(batch: list[Any], file: IO[bytes], separator: str, raw_text: bool) -> int:
+    """Arrow's own writer quotes every string, which would turn a table's numbers into text."""
+    if not len(batch[0]):
+        return 0
+    columns, neutralised = [], 0
+    for cells in map(as_text, batch):
+        if not raw_text and contains_any(cells, b"=+-@\t\r\xef") and not _all_numbers(cells):
+            risky = numbers.matches(cells, _FORMULA) & ~numbers.matches(cells, _HARMLESS)
+            neutralised += int(risky.sum())
+            cells = pc.if_else(risky, pc.binary_join_element_wise("'", cells, ""), cells)
+        if contains_any(cells, f'"\r\n{separator}'.encode()):
+            quoted = pc.binary_join_element_wise('"', pc.replace_substring(cells, '"', '""'), '"', "")
+            cells = pc.if_else(pc.match_substring_regex(cells, f'["\r\n{separator}]'), quoted, cells)
+        columns.append(cells)
+    lines = pc.binary_join_element_wise(pc.binary_join_element_wise(*columns, separator), "", "\n")
+    file.write(lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()])
+    return neutralised
+
+
+def _all_numbers(cells: Any) -> bool:
+    try:
+        pc.cast(cells, pa.float64())
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _write_typed(
+    table: Table, header: list[str], new: Mapping[str, NDArray[Any]], file: IO[bytes], as_sheet: bool
+) -> None:
+    """A column of text that is all numbers is stored as numbers, unless it names the rows."""
+    identifiers = table.find(names.LABEL)
+    columns = []
+    for j, pieces in enumerate(zip(*table.batches(), strict=True)):
+        cells = pa.chunked_array(pieces).combine_chunks()
+        if (
+            table.is_all_text
+            and j not in identifiers
+            and (numbers.matches(cells, _SAFE_NUMBER) | numbers.missing(cells)).all()
+        ):
+            values, bad = numbers.parse(cells, table.decimal_comma)
+            whole = not contains_any(cells, b".,eE")
+            typed = pa.array(values, from_pandas=True).cast(pa.int64() if whole else pa.float64())
+            if as_sheet and not bad.any():  # a sheet can keep "NA" among its numbers
+                columns.append(
+                    np.where(
+                        np.isnan(values), np.array(cells.to_pylist(), object), typed.to_pylist()
+                    ).tolist()
+                )
+                continue
+            cells = cells if bad.any() else typed
+        columns.append(cells.to_pylist() if as_sheet else cells)
+    added = [pa.array(column, from_pandas=True) for column in new.values()]
+    if as_sheet:
+        rows = zip(*columns, *(cells.to_pylist() for cells in added), strict=True)
+        workbook.write_workbook(itertools.chain([header], rows), file)
+    else:
+        parquet.write_table(pa.table([*columns, *added], names=header), file)
