@@ -45,6 +45,7 @@ def report(name, times, unit, target):
     ours, theirs = times
     verdict = "" if ours / theirs <= target else "  MISSED"
     print(
-        f"{name:<46}{ours / theirs:7.3f} × {unit:<19} target {target:<5.3g} {ours:.3g} s / {theirs:.3g} s{verdict}",
+        f"{name:<46}{ours / theirs:7.3f} × {unit:<19} target {target:<5.3g} {ours:.3g} s / "
+        f"{theirs:.3g} s{verdict}",
         flush=True,
     )

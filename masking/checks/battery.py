@@ -139,7 +139,8 @@ def _awkward() -> list[Check]:
             "covariates",
             z,
             {"covariates": side, "labels": [f"g{i}" for i in range(120)]},
-            "Covariates can be text, constant, skewed or NaN. masking.mixture.feature_matrix(view) makes them numbers.",
+            "Covariates can be text, constant, skewed or NaN. masking.mixture.feature_matrix(view) makes "
+            "them numbers.",
         ),
     ]
     return [
@@ -170,7 +171,8 @@ def checks_for(subject: Subject) -> list[Check]:
         Check(
             "picks_legally",
             _picks_legally,
-            "Return view.pick(rows) from the view you were given, with rows from np.flatnonzero(view.masked).",
+            "Return view.pick(rows) from the view you were given, with rows from "
+            "np.flatnonzero(view.masked).",
         ),
         *_awkward(),
         Check(

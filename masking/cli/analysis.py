@@ -88,9 +88,8 @@ def analyse(request: Request) -> None:
                 for name in ("lower", "upper", "lfsr", "svalue")
                 if hasattr(result, name)
             }
-        written = request.output and write(
-            table, {"sign": result.signs, **extra}, request.output, request.raw_text
-        )
+        new: dict[str, Any] = {"sign": result.signs, **extra}
+        written = write(table, new, request.output, request.raw_text) if request.output else None
     if request.plot is not None and session is not None:
         save_run(request.plot, session, reading)
     report(
@@ -167,7 +166,8 @@ def _unmask(
 
     def show(view: MaskedView) -> None:
         status.update(
-            f"Step {view.step}: {view.n_accept + view.n_reject:,} rows masked, estimate {view.fdr_estimate:.3f}"
+            f"Step {view.step}: {view.n_accept + view.n_reject:,} rows masked, estimate "
+            f"{view.fdr_estimate:.3f}"
         )
 
     if policy_name(policy) == "HumanInLoop":

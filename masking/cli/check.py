@@ -6,7 +6,9 @@ from typing import Annotated
 import typer
 from typer import Argument
 
-from masking.checks import Subject, checks_for, power
+from masking.checks.battery import checks_for
+from masking.checks.simulation import power
+from masking.checks.subject import Subject
 from masking.cli.terminal import say
 from masking.protocol.errors import InputError
 from masking.registry import load_object

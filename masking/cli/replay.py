@@ -73,7 +73,7 @@ def replay(
         warnings.add(*reading.warnings)
         if output is not None and not session.finished:
             raise InputError("The journal's session has not finished, so there are no signs to write.")
-        written = output and write(table, {"sign": session.result.signs}, output, raw_text)
+        written = write(table, {"sign": session.result.signs}, output, raw_text) if output else None
 
     steps = _steps(session)
     if not json:

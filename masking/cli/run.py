@@ -26,7 +26,8 @@ def run(
         str | None,
         Option(
             metavar="NAME",
-            help="lfsr-unimodal, covariate-lfsr (the default with a covariate), human, random, or module:Name.",
+            help="lfsr-unimodal, covariate-lfsr (the default with a covariate), human, random, or "
+            "module:Name.",
         ),
     ] = None,
     method: Annotated[

@@ -78,11 +78,11 @@ def study(
         complain(f"No figure was drawn. {error}")
 
     rows = []
-    for name, each in found.table.groupby("method", sort=False):
+    for title, each in found.table.groupby("method", sort=False):
         over = int((each["fdr_dir"] > each["q"] + 3 * each["fdr_dir_se"]).sum())
         rates = (each["tpr"].mean(), each["fdr_dir"].mean(), each["fdr_dir"].max())
         rows.append(
-            [name, *(f"{rate:.3f}" for rate in rates), f"{over} of {len(each)}", each["failures"].sum()]
+            [title, *(f"{rate:.3f}" for rate in rates), f"{over} of {len(each)}", each["failures"].sum()]
         )
     say_table(
         ["method", "mean TPR", "mean FDR_dir", "worst FDR_dir", "over q by 3 s.e.", "failures"],
@@ -95,6 +95,7 @@ def study(
             where = ", ".join(f"{key} = {value}" for key, value in failure.drop(["method", "error"]).items())
             complain(f"Error: {failure['method']} failed at {where}: {failure['error']}")
         complain(
-            f"All {len(found.failures):,} failures are in {folder / 'failures.csv'}, and are left out of the rates."
+            f"All {len(found.failures):,} failures are in {folder / 'failures.csv'}, and are left out "
+            "of the rates."
         )
         raise typer.Exit(1)

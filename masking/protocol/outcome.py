@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from masking.protocol import rule
+from masking.protocol.arrays import Ints
 from masking.protocol.result import Result
 from masking.protocol.setup import Hidden
 from masking.protocol.view import MaskedView
@@ -18,16 +19,19 @@ def fdr_guarantee(q: float) -> str:
     return f"The expected share of wrong signs is at most {q:g}, {ASSUMPTIONS}"
 
 
+def declared_rows(view: MaskedView, hidden: Hidden, delta: float | None) -> Ints:
+    """The discoveries, as rows of the last view."""
+    found = delta is not None or not rule.out_of_reach(view.n_reject, view.stretch, view.q)
+    return np.flatnonzero(view.masked & ~hidden.inner & found)
+
+
 def declare(
     view: MaskedView, hidden: Hidden, settings: Mapping[str, Any], makers: Sequence[str], delta: float | None
 ) -> Result:
     """`delta` is that of an early stop, or None if the stopping rule ended the run."""
-    found = delta is not None or not rule.out_of_reach(view.n_reject, view.stretch, view.q)
+    rows = declared_rows(view, hidden, delta)
     signs = np.zeros(len(hidden.tested), dtype=np.int8)
-    if found:
-        rows = np.flatnonzero(view.masked & ~hidden.inner)
-        lower = int(np.searchsorted(rows, view._shown.n_lower))
-        signs[hidden.positions[rows[:lower]]], signs[hidden.positions[rows[lower:]]] = -1, 1
+    signs[hidden.positions[rows]] = np.where(rows < view._shown.n_lower, -1, 1)
     described = {"policy": " + ".join(makers) or "none", **settings}
     if view.covariates:
         described["covariates"] = " + ".join(view.covariates)
@@ -40,7 +44,7 @@ def declare(
             f"This is not the FDR guarantee. With probability {1 - delta:g} or more, the share of wrong "
             f"signs is at most {math.ceil(bound * 1000 - 1e-9) / 1000:g}, {ASSUMPTIONS}"
         )
-    elif found:
+    elif rows.size:
         revealed = len(view.masked) - view.n_accept - view.n_reject
         reason = f"The estimate reached {view.fdr_estimate:.4g} ≤ q after {revealed:,} rows were revealed."
     else:

@@ -191,6 +191,11 @@ class MaskedSession:
         self._listeners.append(listener)
         return lambda: self._listeners.remove(listener) if listener in self._listeners else None
 
+    def _declared_rows(self) -> Ints:
+        """The result by rows of the view, which the widget marks."""
+        rows = outcome.declared_rows(self.view, self._hidden, self._state.stop_delta)
+        return rows if self.finished else rows[:0]
+
     def _open_view(self) -> MaskedView:
         if self.finished:
             raise ProtocolError("The session has finished, and nothing more can be done. See session.result.")

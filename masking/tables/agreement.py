@@ -59,8 +59,8 @@ class Agreement:
             self._mostly(np.where(far, small, 1 - large), np.where(far, large, 1 - small)) for far in sides
         )
 
-    def recover_df(self) -> float | None:
-        """The one df that explains the p-values, if there is one."""
+    def usual_df(self) -> float | None:
+        """The df that explains the middle row's p-value. It need not fit the others."""
         telling = (self.p < 0.5) & (np.abs(self.x) > 0)
         # Extreme rows say the most about df, and suffer least from rounding.
         rows = np.flatnonzero(telling)[np.argsort(self.p[telling])[:200]]
@@ -75,8 +75,8 @@ class Agreement:
         if excess(0) < 0 or excess(np.log(_MOST_DF)) > 0:
             return None
         df = float(np.exp(optimize.brentq(excess, 0, np.log(_MOST_DF))))
-        whole = [float(round(df))] * (abs(df - round(df)) < 1e-3 * df)
-        return next((guess for guess in (*whole, float(f"{df:.6g}")) if self.fits(guess)), None)
+        whole = float(round(df))
+        return whole if abs(df - whole) < 1e-3 * df and self.fits(whole) else float(f"{df:.6g}")
 
     def p_is_sharper(self) -> bool:
         """Whether rounding has left the statistic vague, as when a standard error reads 0.0003."""

@@ -7,13 +7,13 @@ import numpy as np
 from masking.protocol.arrays import Floats
 from masking.protocol.inputs import Statistics
 
-CORRELATED = "Neighbouring rows are correlated"
+CORRELATED = "Neighbouring rows look correlated"
 _RUN = 50_000
 _FEW = 20
+_GENOME_WIDE = 1_000_000  # no genome has more independent common variants
 
 
-def doubts(statistics: Statistics, orders: Sequence[Floats]) -> list[str]:
-    """`orders` are other ways to line the input's rows up, for tables whose own order hides their neighbours."""
+def doubts(statistics: Statistics, genetic: bool, positions: Sequence[Floats]) -> list[str]:
     m, found = len(statistics.values), []
     rows = np.arange(0, m, max(m // _RUN, 1))
     p = statistics.null.take(rows).two_sided(statistics.statistic[rows])
@@ -28,10 +28,13 @@ def doubts(statistics: Statistics, orders: Sequence[Floats]) -> list[str]:
             "Masking needs uniform null p-values: filter out low counts, or use --method bh."
         )
     x = np.clip(statistics.statistic, -4, 4)
-    lined_up = (x[np.argsort(key[statistics.tested][: 20 * _RUN], kind="stable")] for key in orders)
-    if (strength := max(map(_local_correlation, [x, *lined_up]))) > 0.2:
+    # A GWAS may be in any order. Variants in linkage are near in position, and alike in standard error.
+    keys = [key[statistics.tested] for key in positions] + [statistics.se] * genetic
+    lined_up = [x[np.argsort(key[:_GENOME_WIDE], kind="stable")] for key in keys if key is not None]
+    strength = max(map(_local_correlation, [x, *lined_up]))
+    if strength > (0.1 if genetic else 0.2) or (genetic and m > _GENOME_WIDE):
         found.append(
-            f"{CORRELATED} (about {strength:.1f}), as nearby variants are in a GWAS. The guarantee assumes "
+            f"{CORRELATED}, as nearby variants are in a GWAS. The guarantee assumes "
             "independent rows: prune them first, or use --method dbh with their correlation."
         )
     return found
@@ -41,7 +44,8 @@ def too_few(m: int, q: float, stretch: float) -> list[str]:
     needed = int(np.ceil(1 / (stretch * q) - 1e-9))
     if m < needed:
         return [
-            f"Too few rows to find anything: {m}, where this q and stretch need {needed}. Use --stretch auto or --method bh."
+            f"Too few rows to find anything: {m}, where this q and stretch need {needed}. Use --stretch "
+            "auto or --method bh."
         ]
     return [f"Only {m} rows are tested, too few for masking to gain anything. Use --method bh."] * (m < _FEW)
 

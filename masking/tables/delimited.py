@@ -135,7 +135,8 @@ class DelimitedTable(Table):
                 last = len(cells) < len(self.names) and next(rows, None) is None
                 cause = "The file looks cut off: copy it again." if last else "Correct or remove that line."
                 return InputError(
-                    f"Line {line} has {len(cells)} cells, and the table has {len(self.names)} columns. {cause}"
+                    f"Line {line} has {len(cells)} cells, and the table has {len(self.names)} "
+                    f"columns. {cause}"
                 )
         return InputError("The table cannot be parsed: it has no data rows, or is damaged.")
 

@@ -165,7 +165,8 @@ def _why_none(table: Table, format: Format) -> str:
 def ask_for_columns(table: Table, cause: str) -> InputError:
     numeric = [table.title(j) for j in table.numeric_columns()]
     lines = [
-        f"{cause} Name them with --z COL (and --df for t), or --estimate COL --se COL, or --p COL --effect COL."
+        f"{cause} Name them with --z COL (and --df for t), or --estimate COL --se COL, or --p COL "
+        "--effect COL."
     ]
     for flag, options in (
         ("--z", (*names.Z, *names.T, *names.STATISTIC)),

@@ -11,7 +11,7 @@ from masking.protocol.arrays import Floats
 from masking.protocol.errors import InputError
 from masking.protocol.inputs import Statistics
 from masking.tables import assumptions, formats, names, numbers
-from masking.tables.formats import Flags, Format, find_roles
+from masking.tables.formats import Flags, find_roles
 from masking.tables.statistic import Interpreter, Statistic
 from masking.tables.table import Table, as_text
 
@@ -61,7 +61,7 @@ def read(table: Table, flags: Flags, with_labels: bool = True) -> Reading:
         table.notes.append(f"{table.title(side[0])} is used as a covariate; --no-covariate turns it off.")
     labels = texts[label].to_numpy(zero_copy_only=False) if with_labels and label is not None else None
     statistics = Statistics.of(statistic.values, statistic.se, statistic.df)
-    doubts = assumptions.doubts(statistics, _genetic_orders(format, [floats[j] for j in places], statistic))
+    doubts = assumptions.doubts(statistics, format.genetic, [floats[j] for j in places])
     if format.genetic and not any(doubt.startswith(assumptions.CORRELATED) for doubt in doubts):
         table.notes.append(
             "The guarantee assumes independent rows, so variants should be pruned for linkage."
@@ -116,8 +116,3 @@ def _are_row_numbers(values: Floats) -> bool:
     """Whole numbers that count up, or fill their range. Entrez identifiers do neither."""
     steps = np.diff(values)
     return bool(np.ptp(values) < 3 * len(values) or ((steps > 0).all() and np.median(steps) <= 2))
-
-
-def _genetic_orders(format: Format, positions: list[Floats], statistic: Statistic) -> list[Floats]:
-    """Variants in strong linkage are near in position, and have nearly the same standard error."""
-    return [*positions, *([] if statistic.se is None else [statistic.se])] if format.genetic else []

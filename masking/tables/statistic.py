@@ -15,7 +15,7 @@ from masking.tables.agreement import Agreement
 from masking.tables.formats import Flags, Roles
 from masking.tables.table import Table
 
-_NO_SIGNED_Z = "It is no signed z statistic. Export the Wald test against a fold change of 0."
+_NO_SIGNED_Z = "It is no signed z statistic. Export the Wald test with no lfcThreshold."
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -56,21 +56,18 @@ class Interpreter:
     def _as_told(self) -> Statistic:
         found = self._direct(self._df)
         if self._p is not None and not self._fits(agreement := self._agreement(), self._df):
-            df = agreement.recover_df()
-            advice = (
-                f"They fit t with {df:g} df: use --df {df:g}."
-                if df
-                else "Check the flags, or run without them."
-            )
+            df = agreement.usual_df() if agreement.fits(1, np.inf) else None
+            advice = f"They fit t with about {df:.4g} df: add --df," if df else "Check the flags,"
             self._table.warnings.append(
-                f"The p-values in {self._title(self._roles.p)} do not match this reading. {advice}"
+                f"The p-values in {self._title(self._roles.p)} do not match this reading. "
+                f"{advice} or run without any."
             )
         elif self._p is None and self._df is None and self._is_t():
             self._table.warnings.append("A column named as t is read as z, which overstates it. Add --df.")
         return found
 
     def _inferred(self) -> Statistic:
-        roles, format = self._roles, self._roles.format
+        roles = self._roles
         self._check_signed()
         if self._p is None:
             return self._unchecked()
@@ -84,25 +81,27 @@ class Interpreter:
         if self._df is not None and self._fits(agreement, self._df):
             return self._direct(self._df, checked)
         normal = agreement.fits()
-        df = agreement.recover_df() if self._is_t() or not normal else None
-        if normal or df is not None:
-            if agreement.p_is_sharper() or (roles.is_ratio and roles.statistic is None):
-                return self._from_p(sign)
-            return self._direct(df, f", recovered from {self._title(roles.p)}" if df else checked)
+        usual = agreement.usual_df() if self._is_t() or not normal else None
+        df = usual if usual and agreement.fits(usual) else None
+        if not normal and df is None:
+            self._table.notes.append(self._explain_mismatch(agreement, usual))
+            return self._from_p(sign)
+        if agreement.p_is_sharper() or (roles.is_ratio and roles.statistic is None):
+            return self._from_p(sign)
+        return self._direct(df, f", recovered from {self._title(roles.p)}" if df else checked)
+
+    def _explain_mismatch(self, agreement: Agreement, usual_df: float | None) -> str:
+        """Why the p-values can be trusted over the statistic. Raises if nothing says that they can."""
+        roles, format = self._roles, self._roles.format
         if roles.statistic is None and (format is formats.DESEQ2 or format.genetic):
             why = "The fold changes are shrunken" if format is formats.DESEQ2 else "The test is not Wald's"
-            self._table.notes.append(f"{why}: {self._source()} does not match the p-values, and is not used.")
-            return self._from_p(sign)
+            return f"{why}: {self._source()} does not match the p-values, and is not used."
         if format is formats.DESEQ2:
-            raise InputError(
-                f"stat does not match pvalue, as in DESeq2's threshold tests (lfcThreshold). {_NO_SIGNED_Z}"
-            )
-        if (self._is_t() or format.genetic) and agreement.fits(1, np.inf):
-            self._table.notes.append(
-                "The degrees of freedom differ from row to row, so the p-values are used."
-            )
-            return self._from_p(sign)
-        self._refuse(f"{self._source()} does not match the p-values in {self._title(roles.p)}, as z or as t.")
+            raise InputError(f"stat does not match pvalue, as in DESeq2's threshold tests. {_NO_SIGNED_Z}")
+        if not ((self._is_t() or format.genetic) and agreement.fits(1, np.inf)):
+            self._refuse(f"{self._source()} does not match {self._title(roles.p)}, as z or as t.")
+        usually = f" (usually {usual_df:.4g})" if usual_df else ""
+        return f"The degrees of freedom differ between rows{usually}, so the p-values are used."
 
     def _unchecked(self) -> Statistic:
         """A table with no p-values to check against."""
@@ -111,7 +110,8 @@ class Interpreter:
             return self._direct(self._df)
         if self._is_t():
             raise InputError(
-                f"{self._source()} is a t statistic, and no p-values give its degrees of freedom. Add --df N or --df COL."
+                f"{self._source()} is a t statistic, and no p-values give its degrees of freedom. Add --df "
+                "N or --df COL."
             )
         if roles.statistic is None and roles.format is formats.DESEQ2:
             self._refuse("With neither stat nor pvalue, these fold changes may be shrunken.")
@@ -146,12 +146,14 @@ class Interpreter:
         if np.count_nonzero(np.sign(x) * np.sign(effect) < 0) > 0.1 * present:
             if roles.format is formats.DESEQ2 and not (x < -0.01).any():
                 raise InputError(
-                    f"stat is never negative, as in DESeq2's likelihood-ratio test (LRT) or a one-sided threshold test. {_NO_SIGNED_Z}"
+                    "stat is never negative, as in DESeq2's likelihood-ratio test (LRT) or a one-sided "
+                    f"threshold test. {_NO_SIGNED_Z}"
                 )
             self._refuse(f"{self._source()} often differs in sign from {self._title(roles.effect)}.")
         if roles.format.covariate and np.count_nonzero((x == 0) & (np.abs(effect) > 0.05)) > 0.02 * present:
             raise InputError(
-                f"{self._source()} is 0 for many non-zero effects, as in a threshold test (lfcThreshold, treat). {_NO_SIGNED_Z}"
+                f"{self._source()} is 0 for many non-zero effects, as in a threshold test (lfcThreshold, "
+                f"treat). {_NO_SIGNED_Z}"
             )
 
     def _direct(self, df: Floats | float | None, remark: str = "") -> Statistic:
@@ -203,7 +205,8 @@ class Interpreter:
         table, roles = self._table, self._roles
         if table.find(["unshrunklogfc"]):
             raise InputError(
-                "This is edgeR's threshold test (glmTreat), whose null is not an effect of 0. Export glmQLFTest or glmLRT."
+                "This is edgeR's threshold test (glmTreat), whose null is not an effect of 0. Export "
+                "glmQLFTest or glmLRT."
             )
         up, down = p[(sign > 0) & ~np.isnan(p)], p[(sign < 0) & ~np.isnan(p)]
         if min(len(up), len(down)) >= 5 and any(
@@ -238,7 +241,8 @@ class Interpreter:
         if (outside := (p < 0) | (p > 1)).any():
             raise InputError(
                 f"{self._table.place(int(outside.argmax())).capitalize()}, column {self._title(column)!r}: "
-                "a p-value must be between 0 and 1. Correct it, or rename the column if it holds something else."
+                "a p-value must be between 0 and 1. Correct it, or rename the column if it holds "
+                "something else."
             )
         if column in self._table.find(names.ADJUSTED_P):
             self._table.warnings.append(

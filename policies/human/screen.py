@@ -23,14 +23,20 @@ def describe(view: MaskedView, delta: float) -> str:
             f"\nStep {view.step}: {view.n_accept + view.n_reject:,} rows are masked, "
             f"R = {view.n_reject:,} outer (the candidates) and A = {view.n_accept:,} inner.",
             f"The estimate is {view.fdr_estimate:.3f}; the run ends when it reaches q = {view.q:g}.",
-            f"If you stop now, at most {math.ceil(100 * view.fdp_bound(delta) - 1e-9)}% of the signs are "
-            f"wrong, with probability {1 - delta:g}.",
+            _bound(view, delta),
             "",
             *_histogram(view),
             "",
             *_weakest(view),
         ]
     )
+
+
+def _bound(view: MaskedView, delta: float) -> str:
+    percent = math.ceil(100 * view.fdp_bound(delta) - 1e-9)
+    if percent >= 100:
+        return "Stopping now would give no bound on the share of wrong signs."
+    return f"If you stop now, at most {percent}% of the signs are wrong, with probability {1 - delta:g}."
 
 
 def _histogram(view: MaskedView) -> list[str]:
