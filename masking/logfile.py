@@ -19,6 +19,16 @@ Record: TypeAlias = dict[str, Any]
 _writers: "weakref.WeakValueDictionary[tuple[int, int], LogFile]" = weakref.WeakValueDictionary()
 
 
+def _let_go_in_child() -> None:
+    """A forked child would hold the lock after its parent has closed the file, and could write to it."""
+    for log in list(_writers.values()):
+        log.close()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_let_go_in_child)
+
+
 @attrs.frozen
 class Contents:
     header: Record | None  # None if no whole line has been written

@@ -26,7 +26,7 @@ PROCEDURES: dict[str, Callable[..., Any]] = {
     "oracle-lfsr": procedures.oracle_lfsr,
 }
 
-_SESSION_OPTIONS = ("se", "df", "covariates", "trust_covariates", "stretch", "resolution")
+_SESSION_OPTIONS = ("se", "df", "covariates", "trust_covariates", "stretch")
 _NEEDS = {"cov": "a known correlation", "prior": "the true prior"}
 
 

@@ -22,3 +22,12 @@ def reference_data():
     if not folder:
         pytest.skip("set MASKING_REFERENCE_DATA to the folder that holds tables/ and reference/")
     return Path(folder)
+
+
+@pytest.fixture
+def without_the_one(monkeypatch):
+    """A negative control: the estimate A/(ζR), which has no guarantee."""
+    from masking.protocol import rule
+
+    honest = rule.fdr_estimate
+    return lambda: monkeypatch.setattr(rule, "fdr_estimate", lambda a, r, zeta: honest(a - 1, r, zeta))

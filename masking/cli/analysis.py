@@ -151,7 +151,7 @@ def _apply(procedure: Method, reading: Reading, request: Request, warnings: Warn
     if reading.covariates:
         warnings.add(f"{procedure.name} does not use the covariates {', '.join(reading.covariates)}.")
     found = reading.statistic
-    result: Result = procedure(found.values, request.q, se=found.se, df=found.df, cov=request.cov)
+    result: Result = procedure(found.for_procedures, request.q, se=found.se, df=found.df, cov=request.cov)
     return result
 
 

@@ -48,16 +48,9 @@ def compare(
             trusted = [table.title(table.column(name, "--trust-covariate")) for name in trust_covariate or []]
         warnings.add(*reading.warnings)
         known = {**reading.session_options(), "covariates": None, "stretch": zeta, "cov": correlation}
-        names = [
-            "bh",
-            "storey",
-            "storey-auto",
-            "guo-romano",
-            "ash",
-            *["dbh"] * (cov is not None),
-            "lfsr-unimodal",
-        ]
-        results = {name: Method.of(name)(reading.statistic.values, q, **known) for name in names}
+        names = ["bh", "storey", "storey-auto", "guo-romano", "ash", *["dbh"] * (cov is not None)]
+        results = {name: Method.of(name)(reading.statistic.for_procedures, q, **known) for name in names}
+        results["lfsr-unimodal"] = Method.of("lfsr-unimodal")(reading.statistic.values, q, **known)
         if reading.covariates:
             known |= {"covariates": reading.covariates, "trust_covariates": trusted}
             results["covariate-lfsr"] = Method.of("covariate-lfsr")(reading.statistic.values, q, **known)

@@ -2,13 +2,14 @@
 
 import attrs
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from masking.protocol.arrays import Bools, Floats, spread_sample
+from masking.protocol.arrays import Bools, Floats, Ints, spread_sample
 
-SAMPLE = 400
 _MOST_DIGITS = 12  # finer rounding is lost in the mask's own
 _EVIDENCE = 16.0  # a log likelihood ratio that unrounded numbers reach with probability e⁻¹⁶
-_MOST_GRIDS = 5
+_SHARES = np.array([0.5, 0.1, 0.01])[:, None, None]
+_MOST_GRIDS = 6
 
 
 @attrs.frozen
@@ -45,43 +46,67 @@ class Cells:
     description: str
 
 
+def sample_rows(n: int) -> Ints:
+    """Enough to notice a rounded minority that is large enough to end a run."""
+    return spread_sample(n, min(max(n // 3, 400), 20_000))
+
+
 def find_cells(
     x: Floats, slack: Floats | float = 0.0, coarsest: float = np.inf, dither: Floats | float = 0.5
 ) -> Cells | None:
     """The cells of `x`, or None if it looks unrounded.
 
     `slack` is how far each number may have drifted since it was rounded. Grids are added one at a
-    time, since a table can mix them. A row on any of them goes to its cell of the coarsest, which is
-    exact for nested grids if `dither`, uniform on (0, 1), settles the rows that lie half way.
+    time, since a table can mix them, and 2.35 as a float32 is on one grid only within a step of another.
     """
     size = np.where(np.isfinite(x), np.abs(x), np.nan)
     slack = slack + 1e-14 * size
-    step = np.zeros(len(x))
-    rounded = np.zeros(len(x), dtype=bool)
+    own = np.zeros(len(x))  # the coarsest step that each row is on
     grids: list[Grid] = []
-    rows = spread_sample(len(x), SAMPLE)
+    rows = np.arange(len(x)) if len(x) <= 20_000 else sample_rows(len(x))
     with np.errstate(all="ignore"):
-        while len(grids) < _MOST_GRIDS:
-            known = np.maximum(2 * slack[rows], step[rows] * rounded[rows])
-            grid = _best_grid(x[rows], slack[rows], known, coarsest)
-            if grid is None:
-                break
+        while len(grids) < _MOST_GRIDS and (grid := _best_grid(x[rows], slack[rows], coarsest)):
             grids.append(grid)
             steps = grid.steps(size)
-            rounded |= _on_grid(size, steps, slack)
-            step = np.fmax(step, steps)
-            if grid.base == 2:  # 2.35 as a float32 is 2.3499999
-                slack = np.maximum(slack, steps / 2)
-            rest = np.flatnonzero(~rounded & (size > 0))
-            rows = np.r_[spread_sample(len(x), SAMPLE), rest[spread_sample(len(rest), SAMPLE)]]
+            on = _on_grid(size, steps, slack) & (steps > own)
+            own = np.where(on, steps, own)
+            slack = slack + on * (0.4999 * steps + 6e-8 * size)  # a float32 may have been printed to it
+            rest = np.flatnonzero((own == 0) & (size > 0))
+            rows = np.union1d(rows, rest[sample_rows(len(rest))])
         if not grids:
             return None
+
+        # A row on a coarse grid may be a finer one that fell there by chance. Taking the finer rows to
+        # the coarse cells too keeps the law exact, if `dither`, on (0, 1), settles those half way.
+        def spacing(at: Floats) -> Floats:
+            each = (np.where(grid.steps(size) <= 101 * own, grid.steps(at), 0) for grid in grids)
+            return np.asarray(np.max(list(each), axis=0))
+
+        step = spacing(size)
         centre = np.rint(size / step + (dither - 0.5) * 1e-3) * step
         # At 1.00 to three digits, the spacing below is a tenth of the spacing above.
-        inward = centre - np.max([g.steps(centre * (1 - 1e-9)) for g in grids], axis=0) / 2
-        outward = centre + np.max([g.steps(centre * (1 + 1e-9)) for g in grids], axis=0) / 2
+        inward, outward = centre - spacing(centre * (1 - 1e-9)) / 2, centre + spacing(centre * (1 + 1e-9)) / 2
     low, high = np.where(x < 0, -outward, inward), np.where(x < 0, -inward, outward)
-    return Cells(np.where(rounded, low, x), np.where(rounded, high, x), " and ".join(map(str, grids)))
+    return Cells(np.where(own > 0, low, x), np.where(own > 0, high, x), " and ".join(map(str, grids)))
+
+
+def find_uneven_cells(x: Floats) -> Cells | None:
+    """For numbers rounded and then transformed in some unknown way: they repeat, and lie locally evenly.
+
+    The local step is an estimate, so these cells hide the rounding but are not exact.
+    """
+    distinct, counts = np.unique(x[spread_sample(len(x), 50_000)], return_counts=True)
+    repeated = (counts > 1) & np.isfinite(distinct)
+    if np.count_nonzero(repeated) < 20:
+        return None
+    distinct, repeated = distinct[np.isfinite(distinct)], repeated[np.isfinite(distinct)]
+    gaps = np.diff(distinct)
+    step = sliding_window_view(np.pad(gaps, 5, "edge"), 11).min(axis=1)
+    multiples = (gaps / step)[repeated[:-1]]
+    if np.mean(np.abs(multiples - np.rint(multiples)) < 0.15) < 0.8:
+        return None
+    half = np.interp(x, distinct[:-1][repeated[:-1]], step[repeated[:-1]]) / 2
+    return Cells(x - half, x + half, "uneven steps")
 
 
 def _leading(x: Floats, base: int) -> Floats:
@@ -94,33 +119,42 @@ def _on_grid(size: Floats, steps: Floats, slack: Floats) -> Bools:
     return np.asarray(np.abs(size - np.rint(size / steps) * steps) <= slack)
 
 
-def _best_grid(x: Floats, slack: Floats, known: Floats, coarsest: float) -> Grid | None:
-    """The grid that best explains the numbers, beyond the spacing `known` for each already.
+def _best_grid(x: Floats, slack: Floats, coarsest: float) -> Grid | None:
+    """The grid that best explains the numbers, beyond the 2·slack to which each is known already.
 
-    A number falls on a grid r times as coarse with chance 1/r. So against "half of the rows were
-    rounded to it", its likelihood ratio is (1 + r)/2 if it is on the grid and 1/2 if not. Each
-    distinct number counts once: a pile of rows clipped at 8.0 is no evidence of rounding.
+    A number falls on a grid r times as coarse with chance 1/r. So against "a share s of the rows was
+    rounded to it", its likelihood ratio is 1 − s + s·r if it is on the grid and 1 − s if not. Repeats
+    count only so far: a pile of rows clipped at 8.0 is no evidence of rounding, nor is a copied row.
     """
     usable = np.flatnonzero(np.isfinite(x) & (np.abs(x) > 1e-290))
-    distinct, first = np.unique(x[usable], return_index=True)
+    distinct, first, counts = np.unique(x[usable], return_index=True, return_counts=True)
     if not distinct.size:
         return None
-    size, slack, known = np.abs(distinct), slack[usable[first]], known[usable[first]]
-    even = [g for g in _even_grids(size, repeats=len(distinct) < 0.8 * len(usable)) if g.size <= coarsest]
+    size, slack = np.abs(distinct), slack[usable[first]]
+    even = [grid for grid in _even_grids(size, 2 * len(size) < len(usable)) if grid.size <= coarsest]
     leading = {base: _leading(size, base) for base in (2, 10)}
     steps = np.empty((len(even) + len(_RELATIVE), len(size)))
     steps[: len(even)] = np.array([g.size for g in even])[:, None]
     steps[len(even) :] = [g.base ** (1.0 - g.size) * leading[g.base] for g in _RELATIVE]
-    coarser = (steps > 1.5 * known) & (steps < 2 * size)
+    coarser = (steps > 3 * slack) & (steps < 2 * size)
     hit = coarser & _on_grid(size, steps, slack)
-    hits, tries = hit.sum(axis=1), coarser.sum(axis=1)
-    likely = np.flatnonzero(hits >= np.clip(tries / 2, 1, 8))
+    hits = hit.sum(axis=1)
+    most = (hits > 0) & (2 * hits >= coarser.sum(axis=1))
+    likely = np.flatnonzero(most | ((hits >= 4) & (hit @ counts >= 8)))
     if not likely.size:
         return None
     grids = [(even + _RELATIVE)[i] for i in likely]
-    evidence = np.log1p(hit[likely] * steps[likely] / known).sum(axis=1) - tries[likely] * np.log(2)
-    evidence -= [g.cost for g in grids]
-    return grids[int(evidence.argmax())] if evidence.max() > _EVIDENCE else None
+    weights = np.minimum(counts, 4 * np.median(counts))
+    ratios = 1 + _SHARES * (hit[likely] * steps[likely] / (2 * slack) - coarser[likely])
+    evidence = (np.log(ratios) @ weights).max(axis=0) / np.sqrt(weights.mean()) - [
+        grid.cost for grid in grids
+    ]
+    if evidence.max() <= _EVIDENCE:
+        return None
+    # Whole numbers under 10 also have one significant digit, but 1 then stands for 0.5 to 1.5.
+    best = hit[likely[evidence.argmax()]]
+    alike = np.isclose(steps[likely][:, best], steps[likely[evidence.argmax()], best], rtol=1e-9, atol=0)
+    return grids[int(np.argmax(alike.all(axis=1)))]
 
 
 def _even_grids(size: Floats, repeats: bool) -> list[Grid]:
@@ -131,6 +165,7 @@ def _even_grids(size: Floats, repeats: bool) -> list[Grid]:
     grids += [Grid(power * factor, cost=4.0) for power in powers[-6:] for factor in (2, 2.5, 5)]
     gaps = np.diff(ordered)
     gaps = gaps[gaps > 1e-9 * ordered[1:]]
-    if repeats and gaps.size:  # any other lattice: permutation p-values, or rounded numbers rescaled
+    # Any other lattice, as of permutation p-values or of rescaled numbers, but not a made-up linspace.
+    if gaps.size >= 4 and (repeats or gaps.max() > 1.5 * gaps.min()):
         grids.append(Grid(ordered[-1] / np.rint(ordered[-1] / gaps.min()), cost=8.0))
     return grids

@@ -98,6 +98,7 @@ class Statistics:
                 raise InputError(f"se is negative in {count:,} rows. Is it the standard error's column?")
             tested &= (scale > 0) & (scale < np.inf)
         distribution: Null = Normal() if null is None else SciPyNull.of(null, len(raw))
+        tested &= ~np.isnan(distribution.median)
         if df is not None:
             freedom = per_row(df, "df", len(raw))
             tested &= ~np.isnan(freedom)

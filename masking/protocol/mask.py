@@ -73,7 +73,7 @@ def _shuffle_ties(keys: Words, order: Ints, visible: Sequence[NDArray[Any]], sec
     rows = order[tied]
     lots = (secret.uniform("ties", rows) * 2.0 ** int(_ROW_BITS)).astype(np.uint64)
     if visible:
-        columns = [c[rows].astype(str) if c.dtype == object else c[rows] for c in visible]
+        columns = [np.array(list(map(str, c[rows]))) if c.dtype == object else c[rows] for c in visible]
         order[tied] = rows[np.lexsort([lots, *columns[::-1], keys[tied]])]
     else:
         order[tied] = rows[np.argsort(keys[tied] << _ROW_BITS | lots, kind="stable")]

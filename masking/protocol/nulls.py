@@ -84,7 +84,7 @@ class SciPyNull:
             medians = np.asarray(distribution.median(), dtype=float)
         except TypeError:
             raise InputError("null lacks its parameters: freeze it, as in scipy.stats.chi2(3).") from None
-        if medians.shape not in ((), (n,)) or not np.isfinite(medians).all():
+        if medians.shape not in ((), (n,)) or np.isnan(medians).all():
             raise InputError(f"null needs valid parameters: one set, or one for each of the {n:,} rows.")
         return cls(distribution, medians, np.arange(n))
 

@@ -5,40 +5,82 @@ exactly uniform again. Under any other effect the likelihood ratio becomes its m
 which is still monotone.
 """
 
+from collections.abc import Callable
 from typing import Literal, TypeAlias
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from masking.protocol.arrays import Floats, spread_sample
+from masking.protocol.arrays import Bools, Floats, Ints, spread_sample
 from masking.protocol.errors import InputError
-from masking.protocol.grids import SAMPLE, Cells, find_cells
+from masking.protocol.grids import Cells, find_cells, find_uneven_cells, sample_rows
 from masking.protocol.inputs import Statistics, per_row
 from masking.protocol.nulls import Tails
 from masking.protocol.secret import Secret
 
 Resolution: TypeAlias = Literal["auto"] | ArrayLike | None
 
-_P_DRIFT = 1e-11  # the relative error of p → statistic → p
+
+def _same(x: Floats) -> Floats:
+    return x
+
+
+@attrs.frozen
+class _Scale:
+    """A scale on which the input may have been rounded: a function of one of its quantities."""
+
+    name: str
+    of: Literal["values", "statistic", "p"]
+    forward: Callable[[Floats], Floats] = _same
+    back: Callable[[Floats], Floats] = _same
+    coarsest: float = 1.0
+    drift: float = 0.0  # the relative error of the way there and back
+
+
+_ESTIMATES = [
+    _Scale("estimates in ", "values", coarsest=np.inf),
+    _Scale("ratios in ", "values", np.exp, np.log, 0.1),
+    _Scale("fold changes in ", "values", np.exp2, np.log2, 0.1),
+]
+_STATISTICS = [
+    _Scale("", "statistic"),
+    _Scale("squares in ", "statistic", lambda x: x * np.abs(x), lambda y: np.sign(y) * np.sqrt(np.abs(y))),
+    _Scale("p-values in ", "p", coarsest=0.1, drift=1e-11),
+    _Scale("log p-values in ", "p", np.log10, lambda y: 10**y, drift=1e-11),
+]
+
+
+@attrs.frozen(eq=False)
+class _Rounding:
+    """Where the two ends of each row's cell lie under the null."""
+
+    low: Tails
+    high: Tails
+    description: str
+
+    @classmethod
+    def of(cls, cells: Cells, statistics: Statistics) -> "_Rounding":
+        return cls(
+            Tails.of(cells.low, statistics.null), Tails.of(cells.high, statistics.null), cells.description
+        )
 
 
 def unround(statistics: Statistics, resolution: Resolution, secret: Secret) -> tuple[Tails, str]:
     """Each row's place under the null, and a few words on the rounding that was undone."""
-    detect = isinstance(resolution, str) and resolution == "auto"
-    cells = _detect(statistics, secret) if detect else _stated(statistics, resolution)
-    if cells is None:
-        tails = Tails.of(statistics.statistic, statistics.null)
-        drift: Floats | None = None
-    else:
-        low, high = Tails.of(cells.low, statistics.null), Tails.of(cells.high, statistics.null)
-        tails = _between(low, high, secret.uniform("redraw"))
-        drift = np.abs(high.p - low.p)
-    if detect and (redrawn := _redraw_p_values(statistics, tails, drift, secret)):
-        return redrawn
-    return tails, "none" if cells is None else cells.description
+    with np.errstate(all="ignore"):
+        detect = isinstance(resolution, str) and resolution == "auto"
+        rounding = _detect(statistics, secret) if detect else _stated(statistics, resolution)
+    if rounding is None:
+        return Tails.of(statistics.statistic, statistics.null), "none"
+    low, high, u = rounding.low, rounding.high, secret.uniform("redraw")
+    start, end = np.where(low.upper, low.gap, -low.gap), np.where(high.upper, high.gap, -high.gap)
+    signed_gap = start + u * (end - start)
+    p = np.where(low.upper == high.upper, low.p + u * (high.p - low.p), 1 - np.abs(signed_gap))
+    return Tails(signed_gap > 0, p, np.abs(signed_gap)), rounding.description
 
 
-def _stated(statistics: Statistics, resolution: Resolution) -> Cells | None:
+def _stated(statistics: Statistics, resolution: Resolution) -> _Rounding | None:
     if resolution is None:
         return None
     tested = statistics.tested
@@ -51,62 +93,69 @@ def _stated(statistics: Statistics, resolution: Resolution) -> Cells | None:
     if not width.any():
         return None
     low, high = (statistics.standardize(statistics.values + half) for half in (-width / 2, width / 2))
-    return Cells(low, high, f"steps of {width[0]:.6g}" if np.ptp(width) == 0 else "a step for each row")
+    description = f"steps of {width[0]:.6g}" if np.ptp(width) == 0 else "a step for each row"
+    return _Rounding.of(Cells(low, high, description), statistics)
 
 
-def _detect(statistics: Statistics, secret: Secret) -> Cells | None:
-    """Cells of the statistic, from its own rounding or from that of the estimate."""
-    cells = None
-    if statistics.se is not None and (found := _find(statistics.values, None, np.inf, secret)):
-        low, high = statistics.standardize(found.low), statistics.standardize(found.high)
-        cells = Cells(low, high, f"estimates in {found.description}")
-    with np.errstate(invalid="ignore"):
-        drift = None if cells is None else np.nan_to_num(cells.high - cells.low) / 2
-    found = _find(statistics.statistic, drift, 1.0, secret)
-    if found is None or cells is None:
-        return found or cells
-    wider = found.high > found.low
-    return Cells(
-        np.where(wider, found.low, cells.low), np.where(wider, found.high, cells.high), found.description
+def _detect(statistics: Statistics, secret: Secret) -> _Rounding | None:
+    """Tries each scale in turn. A later one counts where it is coarser than what is known already."""
+    x = statistics.statistic
+    known = exact = Cells(x, x, "")
+    for scale in _STATISTICS if statistics.se is None else _ESTIMATES + _STATISTICS:
+        # A sample first, so that unrounded data costs no pass over all the rows.
+        rows = sample_rows(len(x)) if scale.forward is _same else spread_sample(len(x), 60)
+        if not find_cells(*_reported(scale, statistics, x, known, rows), scale.coarsest):
+            continue
+        reported = _reported(scale, statistics, x, known, np.arange(len(x)))
+        if found := find_cells(*reported, scale.coarsest, secret.uniform("dither")):
+            low, high, rounded = scale.back(found.low), scale.back(found.high), found.high > found.low
+            name = scale.name + found.description
+            if scale.of == "p":
+                return _of_p_values(
+                    Cells(low, high, name), rounded, _Rounding.of(known, statistics), statistics
+                )
+            if scale.of == "values":
+                low, high = (
+                    statistics.standardize(np.nan_to_num(low, nan=-np.inf)),
+                    statistics.standardize(high),
+                )
+            known = Cells(np.where(rounded, low, known.low), np.where(rounded, high, known.high), name)
+    uneven = find_uneven_cells(x)
+    if uneven and np.nanmedian(uneven.high - uneven.low) > 3 * np.nanmedian(known.high - known.low):
+        known = uneven
+    return None if known is exact else _Rounding.of(known, statistics)
+
+
+def _reported(
+    scale: _Scale, statistics: Statistics, x: Floats, known: Cells, rows: Ints
+) -> tuple[Floats, Floats]:
+    """Some rows on this scale, and how far each may have drifted through the rounding known already."""
+    centre, half = x[rows], (known.high[rows] - known.low[rows]) / 2
+    at_median = centre == statistics.null.take(rows).median
+    if scale.of == "values" and statistics.se is not None:
+        centre, half = statistics.values[rows], half * statistics.se[rows]
+    if scale.of == "p":
+        null = statistics.null.take(rows)
+        centre, half = null.two_sided(centre), 2 * half * null.density(centre)
+    y = scale.forward(centre)
+    slack = np.nan_to_num(np.abs(scale.forward(centre + half + scale.drift * centre) - y))
+    # The median's p and ratio are 1, which lies on every grid and is evidence for none.
+    return y, slack + at_median * (y != 0)
+
+
+def _of_p_values(p: Cells, rounded: Bools, otherwise: _Rounding, statistics: Statistics) -> _Rounding:
+    """A cell of p-values keeps to its row's side, but that of p = 1 spans both."""
+    x, median = statistics.statistic, statistics.null.median
+
+    def end(upper: Bools, p: Floats, old: Tails) -> Tails:
+        p = np.clip(p, 0, 1)
+        return Tails(
+            np.where(rounded, upper, old.upper),
+            np.where(rounded, p, old.p),
+            np.where(rounded, 1 - p, old.gap),
+        )
+
+    near = np.where(x == median, p.low, p.high)
+    return _Rounding(
+        end(x > median, p.low, otherwise.low), end(x >= median, near, otherwise.high), p.description
     )
-
-
-def _find(x: Floats, drift: Floats | None, coarsest: float, secret: Secret) -> Cells | None:
-    """Looks at a sample first, so that unrounded data costs no pass over all the rows."""
-    rows = spread_sample(len(x), SAMPLE)
-    if find_cells(x[rows], 0.0 if drift is None else drift[rows], coarsest) is None:
-        return None
-    return find_cells(x, 0.0 if drift is None else drift, coarsest, secret.uniform("dither"))
-
-
-def _between(low: Tails, high: Tails, u: Floats) -> Tails:
-    start, end = np.where(low.upper, low.gap, -low.gap), np.where(high.upper, high.gap, -high.gap)
-    signed_gap = start + u * (end - start)
-    gap = np.abs(signed_gap)
-    return Tails(
-        signed_gap > 0, np.where(low.upper == high.upper, low.p + u * (high.p - low.p), 1 - gap), gap
-    )
-
-
-def _redraw_p_values(
-    statistics: Statistics, tails: Tails, drift: Floats | None, secret: Secret
-) -> tuple[Tails, str] | None:
-    """For statistics that were computed from rounded two-sided p-values."""
-
-    def cells(p: Floats, drift: Floats | float, dither: Floats | float = 0.5) -> Cells | None:
-        # A statistic of 0 has p = 1, which lies on every grid and is evidence for none.
-        return find_cells(p, drift + _P_DRIFT * p + (p == 1), 0.1, dither)
-
-    x, null = statistics.statistic, statistics.null
-    rows = spread_sample(len(x), SAMPLE)
-    if cells(null.take(rows).two_sided(x[rows]), 0.0 if drift is None else drift[rows]) is None:
-        return None
-    found = cells(null.two_sided(x), 0.0 if drift is None else drift, secret.uniform("dither"))
-    if found is None:
-        return None
-    rounded = found.high > found.low
-    low, high = np.clip(found.low, 0, 1), np.clip(found.high, 0, 1)
-    p = low + secret.uniform("redraw p") * (high - low)
-    upper = np.where(rounded & (x == null.median), secret.uniform("side") > 0.5, tails.upper)
-    redrawn = Tails(upper, np.where(rounded, p, tails.p), np.where(rounded, 1 - p, tails.gap))
-    return redrawn, f"p-values in {found.description}"

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from masking.protocol.arrays import Floats, spread_sample
+from masking.protocol.arrays import Bools, Floats, spread_sample
 from masking.protocol.errors import InputError
 from masking.protocol.inputs import Statistics
 from masking.protocol.nulls import Normal
@@ -20,6 +20,7 @@ _SAMPLE = 5000
 _DERIVED_NAME = re.compile(
     r"(neg|minus|m)?(log\d*)?(adj|adjusted)?(p|pval|pvalue|qval|qvalue|svalue)(adj|adjusted)?"
     r"|l?fdr|lfsr|significant|(abs)?((z|t|f|wald)?(stat|statistic)|[zt](score|value)|zortstat"
+    r"|ci(l|r|lower|upper|low|high)|[lu]95|conf(low|high)"
     r"|beta|effect|effectsize|estimate|oddsratio|lfc|(log2?)?(fc|foldchange))"
 )
 _SE_NAME = re.compile(r"se|lfcse|stderr|stderror|standarderror|logorse")
@@ -42,24 +43,30 @@ def screen_covariates(
             )
 
 
-def screen_labels(labels: NDArray[Any], statistics: Statistics) -> bool:
-    """Whether the view may show the labels. In a sorted table, a row's number gives its bit away."""
-    rows = np.sort(spread_sample(len(labels), 200))
-    parts = [re.fullmatch(r"(\D*)(\d{1,15})(\.0)?", str(label)) for label in labels[rows]]
-    numbered = [part for part in parts if part]
-    if len(numbered) < len(rows):
-        return True
-    number = np.array([float(part[2]) for part in numbered])
+def numbered_by_statistic(labels: NDArray[Any], statistics: Statistics) -> bool:
+    """Whether the labels count rows that were sorted by the statistic, which gives their bits away."""
+    rows = spread_sample(len(labels), 300)
+    found = [re.search(r"(\d{1,15})(\.0)?$", str(label)) for label in labels[rows]]
+    if not all(found):
+        return False
+    rows = rows[np.argsort([int(number[1]) for number in found if number], kind="stable")]
+    if len({number[1] for number in found if number}) < len(rows) / 2:
+        return False
     x = statistics.statistic[rows]
-    if not any(_follows(number, y, 0.95) for y in (x, statistics.null.take(rows).two_sided(x))):
+    return any(_follows(y[1:], y[:-1], 0.9) for y in (x, statistics.null.take(rows).two_sided(x)))
+
+
+def screen_labels(labels: NDArray[Any], statistics: Statistics, chosen: bool) -> bool:
+    """Whether the view may show the labels. Names that the caller has `chosen` get only a warning."""
+    if not numbered_by_statistic(labels, statistics):
         return True
-    bare = not any(part[1] for part in numbered)
-    remedy = "They are left out of the view." if bare else "Use identifiers that were fixed before sorting."
+    shown = chosen and not re.fullmatch(r"[\d.]+", str(labels[0]))
+    remedy = "Use identifiers that were fixed before sorting." if shown else "They are left out of the view."
     warnings.warn(
         f"The labels are numbered in the order of the statistic, which gives the hidden bit away. {remedy}",
         stacklevel=4,
     )
-    return not bare
+    return shown
 
 
 def _suspicion(name: str, column: NDArray[Any], statistics: Statistics) -> str | None:
@@ -70,22 +77,32 @@ def _suspicion(name: str, column: NDArray[Any], statistics: Statistics) -> str |
     if se_is_hidden and _SE_NAME.fullmatch(plain):
         return "its name is that of a standard error, which is part of a t statistic"
     rows = spread_sample(len(column), _SAMPLE)
-    if column.dtype.kind == "f":
-        rows = rows[~np.isnan(column[rows])]
-        c = column[rows]
-    else:
-        c = np.unique(column[rows], return_inverse=True)[1].astype(float)
-    x = statistics.statistic[rows]
-    p = statistics.null.take(rows).two_sided(x)
-    if se_is_hidden and statistics.se is not None and _follows(c, statistics.se[rows], 0.99):
-        return "it ranks the rows as the standard error does, which is part of a t statistic"
-    # A valid covariate can predict strong effects well. It cannot predict the noise among weak rows.
-    weak = p > 0.3
-    if any(_follows(c, y, 0.99) or _follows(c[weak], y[weak], 0.7) for y in (x, p)):
+    numeric, x = column.dtype.kind == "f", statistics.statistic[rows]
+    c = column[rows] if numeric else np.unique(column[rows], return_inverse=True)[1].astype(float)
+    p, present = statistics.null.take(rows).two_sided(x), ~np.isnan(c)
+    levels, sizes = np.unique(c[present], return_counts=True)
+    if any(
+        _is_cut_off(group, p) for group in (present, ~present, *(c == level for level in levels[sizes >= 10]))
+    ):
+        return "one of its values, or its being missing, stops exactly at a threshold of the p-value"
+    rows, c, x, p = rows[present], c[present], x[present], p[present]
+    forms = [c]
+    if statistics.se is not None and numeric:
+        forms.append(c / statistics.se[rows])
+        fixed_by_design = statistics.df is not None and _follows(c, statistics.df[rows], 0.99)
+        if se_is_hidden and _follows(c, statistics.se[rows], 0.99) and not fixed_by_design:
+            return "it ranks the rows as the standard error does, which is part of a t statistic"
+    if any(_tracks(form, y, p > 0.3) for form in forms for y in (x, p)):
         return "its rank correlation with the statistic or the p-value is too high"
-    if _is_threshold(c, p):
-        return "it changes exactly where the p-value crosses a threshold"
     return None
+
+
+def _tracks(c: Floats, y: Floats, weak: Bools) -> bool:
+    """A valid covariate can predict strong effects well. It cannot predict the noise among weak rows."""
+    steps = np.sign(np.diff(_centred_ranks(c)[np.argsort(y)]))
+    monotone = len(c) >= 12 and abs(steps.sum()) == np.count_nonzero(steps) >= 5
+    few_weak = int(weak.sum()) < 50
+    return bool(monotone) or _follows(c[weak], y[weak], 0.7) or (few_weak and _follows(c, y, 0.99))
 
 
 def _follows(a: Floats, b: Floats, correlation: float) -> bool:
@@ -103,11 +120,10 @@ def _centred_ranks(a: Floats) -> Floats:
     return np.asarray((np.cumsum(count) - count / 2)[group] - len(a) / 2)
 
 
-def _is_threshold(c: Floats, p: Floats) -> bool:
-    """Whether `c` is one value above some p and never that value below it, with rows crowding the line."""
-    order = np.argsort(-p)
-    common = c[order] == c[order[:1]]
-    edge = int(np.count_nonzero(common))
-    if not (10 <= edge <= len(c) - 10 and common[:edge].all()):
+def _is_cut_off(group: Bools, p: Floats) -> bool:
+    """Whether a group's p-values crowd up to a line and never cross it. Real effects thin out gradually."""
+    edge = p[group].max(initial=0)
+    if edge > 0.3 or np.count_nonzero(p > edge) < 10:
         return False
-    return bool(p[order[edge - 10]] < 10 * p[order[edge + 9]])
+    near = (p > edge / 4) & (p <= edge)
+    return int(np.sum(near & group)) >= (12 if group[near].all() else 25)

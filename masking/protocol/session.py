@@ -245,7 +245,7 @@ class MaskedSession:
                 if "stop" in record:
                     self.stop(record["stop"])
                 else:
-                    self.reveal(self.view.pick(record["rows"], by=record["by"]))
+                    self.reveal(self.view.pick(record["rows"]), by=record["by"])
                     if record != _reveal_record(self.view.step, self._steps[-1]):
                         raise ProtocolError("its outcome differs")
             except (KeyError, TypeError, ValueError) as error:

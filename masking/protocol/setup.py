@@ -87,14 +87,21 @@ def set_up(
     )
     all_labels = read_labels(labels, values, len(tested))
     names = None if all_labels is None else all_labels[usable]
-    if names is not None and not screen_labels(names, statistics):
+    if names is not None and not screen_labels(names, statistics, chosen=labels is not None):
         names = None
     # Given its standard error, a t statistic is no longer t: a small one marks a row as outer.
     visible_se = statistics.se if isinstance(statistics.null, Normal) else None
+    # Likewise degrees of freedom that were estimated row by row, as Welch's are.
+    freedom = statistics.df
+    visible_df = (
+        freedom
+        if freedom is None or (freedom == freedom[0]).all() or (freedom == freedom.round()).all()
+        else None
+    )
 
     secret = Secret(statistics, rng)
     tails, rounding = unround(statistics, resolution, secret)
-    visible = [c for c in (visible_se, statistics.df, *side.values(), names) if c is not None]
+    visible = [c for c in (visible_se, visible_df, *side.values(), names) if c is not None]
     mask = apply_mask(tails, statistics.statistic == statistics.null.median, zeta, visible, secret)
 
     def arranged(column: NDArray[Any] | None) -> Any:
@@ -104,7 +111,7 @@ def set_up(
         p_prime=read_only(mask.p_prime),
         n_lower=mask.n_lower,
         se=arranged(visible_se),
-        df=arranged(statistics.df),
+        df=arranged(visible_df),
         covariates={name: arranged(column) for name, column in side.items()},
         labels=arranged(names),
         q=q,

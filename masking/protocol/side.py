@@ -36,8 +36,9 @@ def _covariate(column: Any, name: str, n: int) -> NDArray[Any]:
     check_length(array, name, n)
     if array.dtype.kind in "biuf":
         return as_floats(column, name)
-    if array.dtype != object:
+    if array.dtype.kind not in "OT":
         return array.astype(str)
+    array = array.astype(object)
     missing = np.vectorize(is_missing, otypes=[bool])(array)
     if not categorical and all(
         issubclass(t, numbers.Real | np.bool_) for t in set(map(type, array[~missing]))
@@ -55,7 +56,8 @@ def read_labels(labels: Any, values: object, n: int) -> NDArray[Any] | None:
     if type(labels).__name__ == "RangeIndex":
         return None
     check_aligned(values, {"labels": labels})
-    array = np.array(labels, dtype=object if isinstance(labels, list | tuple) else None)
+    array = np.fromiter(labels, object) if isinstance(labels, list | tuple) else np.array(labels)
+    array = array.astype(object) if array.dtype.kind == "T" else array
     check_length(array, "labels", n)
     return array
 

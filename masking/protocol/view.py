@@ -106,19 +106,23 @@ class MaskedView:
         """The normal score of each row, or of these rows, if it is inner."""
         return MaskedValues(self._shown.z_mirror if rows is None else self._shown.mirror(np.asarray(rows)))
 
-    @functools.cached_property
+    @property
     def z_tilde(self) -> MaskedValues:
         """The normal score of `u_tilde`: `z_prime` while a row is masked, and its own once revealed."""
-        return MaskedValues(
-            read_only(np.where(self.revealed_inner, self._shown.z_mirror, self._shown.z_prime))
-        )
+        return MaskedValues(self._z_tilde)
 
-    @functools.cached_property
+    @property
     def u_tilde(self) -> MaskedValues:
         """The null CDF of the outer value while a row is masked, and of its own once revealed."""
-        return MaskedValues(
-            read_only(np.where(self.revealed_inner, self._shown.u_mirror, self._shown.u_prime))
-        )
+        return MaskedValues(self._u_tilde)
+
+    @functools.cached_property
+    def _z_tilde(self) -> Floats:
+        return read_only(np.where(self.revealed_inner, self._shown.z_mirror, self._shown.z_prime))
+
+    @functools.cached_property
+    def _u_tilde(self) -> Floats:
+        return read_only(np.where(self.revealed_inner, self._shown.u_mirror, self._shown.u_prime))
 
     @property
     def se(self) -> Floats | None:
@@ -127,6 +131,7 @@ class MaskedView:
 
     @property
     def df(self) -> Floats | None:
+        """Degrees of freedom. None if they vary and are not whole, as estimated ones tell too."""
         return self._shown.df
 
     @property

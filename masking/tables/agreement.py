@@ -26,8 +26,8 @@ class Agreement:
     p_high: Floats
 
     @classmethod
-    def of(cls, values: Floats, se: Floats | None, p: Floats, log_ratio: bool = False) -> "Agreement":
-        """With `log_ratio`, the values are ratios, and the estimates their logarithms."""
+    def of(cls, values: Floats, se: Floats | None, p: Floats, log_ratio: bool, log_p: bool) -> "Agreement":
+        """With `log_ratio` the values are ratios. With `log_p`, it is p's logarithm that was rounded."""
         scale = np.ones(len(p)) if se is None else se
         rows = np.flatnonzero(np.isfinite(values) & np.isfinite(scale) & (scale > 0) & (p > _FLOOR))
         rows = rows[spread_sample(len(rows), _SAMPLE)]
@@ -39,7 +39,10 @@ class Agreement:
         )
         least = np.where(low * high <= 0, 0, np.minimum(np.abs(low), np.abs(high)))
         most = np.maximum(np.abs(low), np.abs(high))
-        return cls(rows, value / scale[rows], least / se_high, most / se_low, p[rows], *_ends(p[rows]))
+        p_low, p_high = _ends(np.log10(p[rows]), 1e-13) if log_p else _ends(p[rows])
+        if log_p:
+            p_low, p_high = 10**p_low, 10**p_high
+        return cls(rows, value / scale[rows], least / se_high, most / se_low, p[rows], p_low, p_high)
 
     def fits(self, df: Floats | float = np.inf, most_df: float | None = None) -> bool:
         """Whether p is the two-sided p-value under t with this df, or with any up to `most_df`."""
@@ -75,8 +78,17 @@ class Agreement:
         if excess(0) < 0 or excess(np.log(_MOST_DF)) > 0:
             return None
         df = float(np.exp(optimize.brentq(excess, 0, np.log(_MOST_DF))))
+        if not self.fits(df):  # rounding biases that estimate, so look around it
+            telling_rows = Agreement(*(column[rows] for column in attrs.astuple(self)))
+            fitting = [near for near in df * 1.01 ** np.arange(-40, 41) if telling_rows.fits(near)]
+            df = float(np.median(fitting)) if fitting else df
         whole = float(round(df))
         return whole if abs(df - whole) < 1e-3 * df and self.fits(whole) else float(f"{df:.6g}")
+
+    def looks_shrunken(self) -> bool:
+        """Shrinkage leaves estimates weaker than their p-values. A threshold test leaves them stronger."""
+        stronger = self.x_low > 1.05 * np.abs(special.ndtri(np.maximum(self.p_low, _FLOOR) / 2))
+        return bool(stronger.mean() < 0.5 and np.mean(self.p == 1) < 0.1)
 
     def p_is_sharper(self) -> bool:
         """Whether rounding has left the statistic vague, as when a standard error reads 0.0003."""
@@ -93,6 +105,6 @@ class Agreement:
         return bool(np.count_nonzero(agree) >= _SHARE * len(agree))
 
 
-def _ends(column: Floats) -> tuple[Floats, Floats]:
-    cells = find_cells(column)
+def _ends(column: Floats, slack: float = 0.0) -> tuple[Floats, Floats]:
+    cells = find_cells(column, slack)
     return (column, column) if cells is None else (cells.low, cells.high)

@@ -17,7 +17,7 @@ def doubts(statistics: Statistics, genetic: bool, positions: Sequence[Floats]) -
     m, found = len(statistics.values), []
     rows = np.arange(0, m, max(m // _RUN, 1))
     p = statistics.null.take(rows).two_sided(statistics.statistic[rows])
-    if m >= 10 and np.mean(p > 0.5) < 0.01:
+    if (m >= 10 and np.mean(p > 0.5) < 0.01) or (m >= 5 and p.max() < 0.05):
         found.append(
             "Almost no row has p above 0.5, as if the list were already cut down to its significant rows. "
             "Then no method here controls wrong signs: use the whole table."
@@ -30,7 +30,10 @@ def doubts(statistics: Statistics, genetic: bool, positions: Sequence[Floats]) -
     x = np.clip(statistics.statistic, -4, 4)
     # A GWAS may be in any order. Variants in linkage are near in position, and alike in standard error.
     keys = [key[statistics.tested] for key in positions] + [statistics.se] * genetic
-    lined_up = [x[np.argsort(key[:_GENOME_WIDE], kind="stable")] for key in keys if key is not None]
+    mixed = np.random.default_rng(0).permutation(
+        min(m, _GENOME_WIDE) if keys else 0
+    )  # ties lose the file's order
+    lined_up = [x[mixed[np.argsort(key[mixed], kind="stable")]] for key in keys if key is not None]
     strength = max(map(_local_correlation, [x, *lined_up]))
     if strength > (0.1 if genetic else 0.2) or (genetic and m > _GENOME_WIDE):
         found.append(

@@ -2,7 +2,6 @@
 
 import contextlib
 import csv
-import functools
 import io
 import itertools
 import re
@@ -10,12 +9,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from masking.protocol.errors import InputError
 from masking.tables import limits, numbers
+from masking.tables.decoding import chunks
 from masking.tables.layout import Layout, find_layout, is_aside, split
 from masking.tables.table import Table
 
@@ -46,7 +47,9 @@ class DelimitedTable(Table):
         self.decimal_comma = lead > 0 or (lead == 0 and bool(numbers.matches(sample, r"-?\d+,\d+").any()))
         self._path, self._offset = path, len("".join(lines[: layout.first_line]).encode())
         self._check_ending()
-        if self.separator == " " or any(f'{self.separator} "' in line for line in lines):
+        self._quoting = self.separator != "\t" or not self._has_bare_quotes()
+        bare = (re.sub(r'(?<![^,;|\t])"([^"]|"")*"', "", line) for line in lines)
+        if self.separator == " " or (self._quoting and any(f'{self.separator} "' in line for line in bare)):
             self._respell()
 
     def batches(self) -> Iterator[list[Any]]:
@@ -65,7 +68,10 @@ class DelimitedTable(Table):
                         column_names=keys, use_threads=False, block_size=2 * limits.LINE_BYTES
                     ),
                     arrow_csv.ParseOptions(
-                        delimiter=self.separator, newlines_in_values=True, invalid_row_handler=on_misfit
+                        delimiter=self.separator,
+                        quote_char=self._quoting and '"',
+                        newlines_in_values=True,
+                        invalid_row_handler=on_misfit,
                     ),
                     arrow_csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string())),
                 )
@@ -81,25 +87,22 @@ class DelimitedTable(Table):
     def _without_asides(self, columns: list[Any]) -> list[Any]:
         if any(self._swallowed_rows(cells) for cells in columns):
             raise self._fault()
-        first = columns[0]
-        aside = pc.match_substring_regex(first, r"^\s*(#|```)|^[ \t\x1a]+$" + "|^$" * (len(columns) > 1))
-        if not pc.any(aside).as_py():
+        doubtful = numbers.matches(columns[0], r"\s*(#|```).*|[ \t\x1a]*")
+        if not doubtful.any():
             return columns
-        aside = pc.and_not(aside, pc.is_in(pc.utf8_lower(first), pa.array(["#na", "#n/a"])))
-        aside = pc.and_not(
-            aside, pc.match_substring_regex(first, r"^#[A-Z/0]+[!?]$")
-        )  # a spreadsheet's error
-        blank = (pc.equal(pc.utf8_trim(cells, " \t"), "") for cells in columns[1:])
-        keep = pc.invert(functools.reduce(pc.and_, blank, aside))
-        return [cells.filter(keep) for cells in columns]
+        for cells in columns:  # a row with a number is data, and most are settled here
+            doubtful &= ~numbers.matches(cells, numbers.NUMBER)
+        rows = np.flatnonzero(doubtful)
+        each = zip(*(cells.take(rows).to_pylist() for cells in columns), strict=True)
+        doubtful[rows] = [self._is_skipped(list(cells)) for cells in each]
+        return [cells.filter(~doubtful) for cells in columns]
 
     def _is_skipped(self, cells: list[str]) -> bool:
-        """What `batches` leaves out, for one row."""
         if len(cells) != len(self.names):
             return is_aside(cells)
-        if len(cells) == 1 and (not cells[0] or re.fullmatch(r"#[A-Z/0]+[!?]", cells[0])):
+        if len(cells) == 1 and re.fullmatch(r"|#[A-Z/0]+[!?]", cells[0]):  # missing, or a spreadsheet's error
             return False
-        return is_aside(cells) and not "".join(cells[1:]).strip(" \t")
+        return is_aside(cells) and not any(map(numbers.looks_numeric, cells))
 
     def _swallowed_rows(self, cells: Any) -> bool:
         """A quotation mark left open takes the rows after it into one cell, and Arrow does not object."""
@@ -110,14 +113,21 @@ class DelimitedTable(Table):
         )
 
     def _holds_a_row(self, cell: str) -> bool:
-        later = re.split("[\r\n]+", cell)[1:]
-        rows = (line.split(self.separator) for line in later)
-        return any(len(row) == len(self.names) and any(map(numbers.looks_numeric, row)) for row in rows)
+        pieces = re.split(f"[{self.separator}\r\n]", cell)
+        return cell.count(self.separator) >= len(self.names) - 1 and any(map(numbers.looks_numeric, pieces))
+
+    def _has_bare_quotes(self) -> bool:
+        """Many tools write tabs with no quoting at all, so that a cell can read: "heat shock" protein."""
+        with open(self._path, "rb") as file:
+            quoted = (chunk for chunk in chunks(file) if b'"' in chunk)
+            return any(re.search(rb'[\t\n]"[^"\t\n]+" *[^\s"]', chunk) for chunk in quoted)
 
     def _numbered_rows(self) -> Iterator[tuple[int, list[str]]]:
         """The slow way through the file, taken only to put a line number in an error."""
         with _long_cells(), self._open_data() as file:
-            reader = csv.reader(file, delimiter=self.separator)
+            reader = csv.reader(
+                file, delimiter=self.separator, quoting=csv.QUOTE_MINIMAL if self._quoting else csv.QUOTE_NONE
+            )
             line = self._first_line + 1
             try:
                 for cells in reader:
@@ -133,7 +143,11 @@ class DelimitedTable(Table):
                 return _open_quote(line)
             if len(cells) != len(self.names) and not is_aside(cells):
                 last = len(cells) < len(self.names) and next(rows, None) is None
-                cause = "The file looks cut off: copy it again." if last else "Correct or remove that line."
+                cause = (
+                    "The file looks cut off: copy it again, or remove that line if it is a footnote."
+                    if last
+                    else "Correct or remove that line."
+                )
                 return InputError(
                     f"Line {line} has {len(cells)} cells, and the table has {len(self.names)} "
                     f"columns. {cause}"

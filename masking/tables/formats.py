@@ -87,20 +87,22 @@ class Roles:
 
 def find_roles(table: Table, flags: Flags) -> Roles:
     format = next(f for f in _FORMATS if all(table.find([name]) for name in f.signature))
+    # GWAS-SSF keeps columns that it has no values for.
+    empty = set(range(len(table.names))) - set(table.numeric_columns()) if format is GWAS_SSF else set()
 
     def only(*groups: Sequence[str]) -> int | None:
         """The column with a name of the first group that has one. A known format settles a tie."""
-        found = next(filter(None, map(table.find, groups)), [])
-        settled = (
-            format is not PLAIN and len(table.find([names.plain(table.names[j]) for j in found[:1]])) == 1
-        )
-        if len(found) > 1 and not settled:
-            if flags.names_statistic:
-                return None
+        found = next(filter(None, ([j for j in table.find(g) if j not in empty] for g in groups)), [])
+        if not found:
+            return None
+        best = names.plain(table.names[found[0]])
+        twins = table.find([best, f"{best}1", f"{best}2"])  # R and pandas number repeated names
+        rivals = sorted({*twins, *(found if format is PLAIN else [])})
+        if len(rivals) > 1 and not flags.names_statistic:
             raise ask_for_columns(
-                table, f"Columns {listed([table.title(j) for j in found])} could play the same part."
+                table, f"Columns {listed([table.title(j) for j in rivals])} could play the same part."
             )
-        return found[0] if found else None
+        return found[0] if len(rivals) == 1 else None
 
     def named(name: str | None, flag: str) -> int | None:
         return None if name is None else table.column(name, flag)
@@ -122,12 +124,8 @@ def find_roles(table: Table, flags: Flags) -> Roles:
             (*names.Z, *names.T, *names.STATISTIC),
         )
         effect, se = only(names.EFFECT, names.RATIO), only(names.SE)
-        if (
-            len(table.names) == 1
-            and statistic is None
-            and names.plain(table.names[0]) not in names.KNOWN - {*names.LABEL}
-        ):
-            statistic = 0
+        if statistic is effect is None and _is_one_column_of_z(table):
+            statistic = len(table.names) - 1
         if statistic is None and (effect is None or se is p is None):
             raise ask_for_columns(table, _why_none(table, format))
     df = None if flags.names_statistic or format is not PLAIN else only(names.DF)
@@ -154,9 +152,36 @@ def stated_df(flags: Flags) -> float | None:
         return None
 
 
+def columns_like(table: Table, options: Sequence[str]) -> list[str]:
+    """Numeric columns with one of these as a word of their name, adjusted p-values aside."""
+    titles = (table.title(j) for j in table.numeric_columns())
+    words = {title: {names.plain(title), *re.split(r"[\W_]+", title.lower())} for title in titles}
+    return [
+        title for title, each in words.items() if each & {*options} and not each & {"adj", "adjusted", "het"}
+    ]
+
+
+def _is_one_column_of_z(table: Table) -> bool:
+    """One column, perhaps after R's row names, whose own name does not say that it is something else."""
+    alone = len(table.names) == 1 or (len(table.names) == 2 and not table.names[0].strip())
+    other_things = names.KNOWN - {*names.LABEL, *names.Z} | {
+        "log",
+        "log2",
+        "ratio",
+        "fold",
+        "fc",
+        "mean",
+        "chisq",
+    }
+    return alone and not columns_like(table, list(other_things))
+
+
 def _why_none(table: Table, format: Format) -> str:
     if format in (LIMMA, EDGER) and table.find(["f", "lr"]) and not table.find(names.EFFECT):
-        return f"This {format.name} table tests several contrasts at once, which has no sign. Export one contrast."
+        raise InputError(
+            f"This {format.name} table tests several contrasts at once, which has no sign. Export "
+            "one contrast."
+        )
     if not table.has_header:
         return "The table has no header, so its columns are called V1, V2 and so on."
     return "It is not clear which columns hold the statistic."
@@ -165,7 +190,8 @@ def _why_none(table: Table, format: Format) -> str:
 def ask_for_columns(table: Table, cause: str) -> InputError:
     numeric = [table.title(j) for j in table.numeric_columns()]
     lines = [
-        f"{cause} Name them with --z COL (and --df for t), or --estimate COL --se COL, or --p COL "
+        f"{cause} Name them with --z COL (and --df for t), "
+        "or --estimate COL --se COL, or --p COL "
         "--effect COL."
     ]
     for flag, options in (
@@ -174,10 +200,6 @@ def ask_for_columns(table: Table, cause: str) -> InputError:
         ("--se", names.SE),
         ("--p", names.P),
     ):
-        if found := [
-            title
-            for title in numeric
-            if {names.plain(title), *re.split(r"[\W_]+", title.lower())} & {*options}
-        ]:
+        if found := columns_like(table, options):
             lines.append(f"  Candidates for {flag}: {listed(found)}")
     return InputError("\n".join([*lines, f"  Numeric columns: {listed(numeric) or 'none'}"]))

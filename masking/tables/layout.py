@@ -2,6 +2,7 @@
 
 import collections
 import csv
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 
@@ -40,11 +41,7 @@ def is_aside(cells: list[str]) -> bool:
 def find_layout(lines: list[str]) -> Layout:
     if not any(line.strip() for line in lines):
         raise InputError("The file is empty.")
-    body = [line.strip() for line in lines if not is_aside([line])]
-    one_column = all(re.fullmatch(r"[+\-−]?\d+(,\d+)?([eE][+-]?\d+)?", x) or is_missing(x) for x in body[1:])
-    candidates = (
-        ["\t"] if one_column and not re.search(r"[^\d,].*,|,.*[^\d,eE+-]", "".join(body[:1])) else SEPARATORS
-    )
+    candidates = ["\t"] if _is_one_column(lines) else SEPARATORS
     found = [layout for separator in candidates if (layout := _try(lines, separator))]
     if not found:
         raise InputError(
@@ -54,6 +51,14 @@ def find_layout(lines: list[str]) -> Layout:
     best = max(found, key=lambda layout: layout.score)
     limits.check(len(best.names), limits.COLUMNS, "columns")
     return best
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether lines like 1,25 are single numbers: no header above them has a comma to say otherwise."""
+    body = [line.strip() for line in lines if not is_aside([line])]
+    data = itertools.dropwhile(lambda line: "," not in line and not looks_numeric(line), body)
+    rest = [re.fullmatch(r"[+\-−]?\d+(,\d+)?([eE][+-]?\d+)?", line) or is_missing(line) for line in data]
+    return bool(rest) and all(rest)
 
 
 def _try(lines: list[str], separator: str) -> Layout | None:
@@ -119,7 +124,11 @@ def _widened(header: list[str], data: list[list[str]], separator: str) -> list[s
         all(re.fullmatch(r"-?\d+", row[j]) and row[j + 1].isdigit() for row in data)
         for j in range(1, width - 1)
     ]
-    if separator == "," and any(halves):
+    if (
+        separator == ","
+        and any(halves)
+        and not any(re.search(r"\d\.\d", cell) for row in data for cell in row[1:])
+    ):
         raise InputError(
             "The rows have one more cell than the header, which could be row names or a decimal comma. "
             "Save the table with semicolons or tabs, or name every column."

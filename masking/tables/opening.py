@@ -13,7 +13,7 @@ from masking.tables.decoding import chunks, copy_as_utf8, open_bytes
 from masking.tables.delimited import DelimitedTable
 from masking.tables.table import Table
 from masking.tables.typed import FrameTable, ParquetTable
-from masking.tables.workbook import sheet_to_text
+from masking.tables.workbook import read_sheet
 
 
 @contextlib.contextmanager
@@ -34,8 +34,10 @@ def open_table(
                 target.writelines(chunks(stream))
             else:
                 notes = copy_as_utf8(stream, target, encoding)
+        table: Table
         if kind == b"PK\x03\x04":
-            notes = sheet_to_text(copy, copy := Path(folder, "sheet"), sheet)
-        table = ParquetTable(copy) if kind == b"PAR1" else DelimitedTable(copy)
+            table = read_sheet(copy, sheet)
+        else:
+            table = ParquetTable(copy) if kind == b"PAR1" else DelimitedTable(copy)
         table.notes += notes
         yield table

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from masking.protocol.arrays import Floats
 from masking.protocol.errors import InputError
 from masking.protocol.inputs import Statistics
-from masking.tables import assumptions, formats, names, numbers
+from masking.protocol.screening import numbered_by_statistic
+from masking.tables import assumptions, names, numbers
 from masking.tables.formats import Flags, find_roles
 from masking.tables.statistic import Interpreter, Statistic
 from masking.tables.table import Table, as_text
@@ -32,7 +33,7 @@ class Reading:
     def session_options(self) -> dict[str, Any]:
         found = self.statistic
         side = {"covariates": self.covariates or None, "labels": self.labels}
-        return {"se": found.se, "df": found.df, "resolution": found.resolution, **side}
+        return {"se": found.se, "df": found.df, **side}
 
 
 def read(table: Table, flags: Flags, with_labels: bool = True) -> Reading:
@@ -45,7 +46,7 @@ def read(table: Table, flags: Flags, with_labels: bool = True) -> Reading:
         side = [table.column(name, "--covariate") for name in flags.covariates]
     numeric = table.numeric_columns() if side else []
     categorical = [j for j in side if j not in numeric]
-    test = table.find(["test"])[:1] if format.name == formats.PLINK.name else []
+    test = table.find(["test"])[:1]
     places = table.find(["pos", "basepairlocation"])[:1] if format.genetic else []
     label = _label_column(table, flags)
     floats, texts = table.read(
@@ -53,7 +54,12 @@ def read(table: Table, flags: Flags, with_labels: bool = True) -> Reading:
         [*categorical, *test, *([label] if with_labels and label is not None else [])],
     )
     if test:
-        _keep_additive(table, texts[test[0]], [floats[j] for j in roles.columns], flags)
+        _keep_additive(
+            table,
+            texts[test[0]],
+            [floats[j] for j in roles.columns],
+            format.genetic and not flags.names_statistic,
+        )
     statistic = Interpreter(table, roles, flags, floats).statistic()
 
     covariates = {table.title(j): _categories(texts[j]) if j in categorical else floats[j] for j in side}
@@ -61,7 +67,17 @@ def read(table: Table, flags: Flags, with_labels: bool = True) -> Reading:
         table.notes.append(f"{table.title(side[0])} is used as a covariate; --no-covariate turns it off.")
     labels = texts[label].to_numpy(zero_copy_only=False) if with_labels and label is not None else None
     statistics = Statistics.of(statistic.values, statistic.se, statistic.df)
-    doubts = assumptions.doubts(statistics, format.genetic, [floats[j] for j in places])
+    if (
+        labels is not None
+        and flags.label is None
+        and numbered_by_statistic(labels[statistics.tested], statistics)
+    ):
+        labels = None
+        table.notes.append("The identifiers only number the sorted rows, so they are not used as labels.")
+    positions = [floats[j] for j in places]
+    if format.genetic and not places and label is not None:
+        positions.append(_rs_numbers(table.head()[label], len(statistics.tested)))
+    doubts = assumptions.doubts(statistics, format.genetic, positions)
     if format.genetic and not any(doubt.startswith(assumptions.CORRELATED) for doubt in doubts):
         table.notes.append(
             "The guarantee assumes independent rows, so variants should be pruned for linkage."
@@ -69,10 +85,10 @@ def read(table: Table, flags: Flags, with_labels: bool = True) -> Reading:
     return Reading(format.name, statistic, covariates, labels, table.notes, [*table.warnings, *doubts])
 
 
-def _keep_additive(table: Table, test: Any, columns: list[Floats], flags: Flags) -> None:
+def _keep_additive(table: Table, test: Any, columns: list[Floats], required: bool) -> None:
     """PLINK also reports each covariate's coefficient, on rows of their own."""
     other = np.asarray(pc.not_equal(pc.utf8_upper(test), "ADD"), dtype=bool)
-    if other.all() and not flags.names_statistic:
+    if other.all() and required:
         raise InputError(
             "No row has TEST equal to ADD. To test another model, keep only its rows and use --z."
         )
@@ -116,3 +132,9 @@ def _are_row_numbers(values: Floats) -> bool:
     """Whole numbers that count up, or fill their range. Entrez identifiers do neither."""
     steps = np.diff(values)
     return bool(np.ptp(values) < 3 * len(values) or ((steps > 0).all() and np.median(steps) <= 2))
+
+
+def _rs_numbers(first_labels: Any, n: int) -> Floats:
+    """Variants that were submitted together have near numbers, and are often neighbours."""
+    digits = pc.replace_substring_regex(as_text(first_labels), "^rs", "")
+    return np.append(numbers.parse(digits, decimal_comma=False)[0], np.full(n - len(digits), np.nan))

@@ -9,13 +9,12 @@ from scipy import special
 from masking.protocol.arrays import Floats
 from masking.protocol.errors import InputError
 from masking.protocol.grids import find_cells
-from masking.protocol.rounding import Resolution
 from masking.tables import formats, names
 from masking.tables.agreement import Agreement
 from masking.tables.formats import Flags, Roles
 from masking.tables.table import Table
 
-_NO_SIGNED_Z = "It is no signed z statistic. Export the Wald test with no lfcThreshold."
+_NO_SIGNED_Z = "It is no signed z statistic. Export the plain two-sided test of one contrast against 0."
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -24,7 +23,11 @@ class Statistic:
     description: str
     se: Floats | None = None
     df: Floats | float | None = None
-    resolution: Resolution = "auto"
+    cautious: Floats | None = None  # for procedures, which unlike a session do not undo rounding
+
+    @property
+    def for_procedures(self) -> Floats:
+        return self.values if self.cautious is None else self.cautious
 
 
 class Interpreter:
@@ -47,11 +50,28 @@ class Interpreter:
             found = self._as_told()
         else:
             found = self._inferred()
+        self._check_uncut()
         if self._p is None:
             return found
         if np.isnan(self._p).all():
             raise InputError(f"No usable rows: {self._title(roles.p)} is missing in all, so none is tested.")
         return attrs.evolve(found, values=np.where(np.isnan(self._p), np.nan, found.values))
+
+    def _check_uncut(self) -> None:
+        if self._roles.effect is None:
+            return
+        size = np.abs(self._effect())
+        size = size[np.isfinite(size)]
+        if (
+            len(size) >= 20
+            and np.mean(size < 1.5 * size.min()) > 0.2
+            and size.min() > 0.3 * np.median(size)
+            and np.ptp(size)
+        ):
+            self._table.warnings.append(
+                "No effect is near 0, as if the list were already cut down to its large effects. "
+                "Then no method here controls wrong signs: use the whole table."
+            )
 
     def _as_told(self) -> Statistic:
         found = self._direct(self._df)
@@ -86,18 +106,21 @@ class Interpreter:
         if not normal and df is None:
             self._table.notes.append(self._explain_mismatch(agreement, usual))
             return self._from_p(sign)
-        if agreement.p_is_sharper() or (roles.is_ratio and roles.statistic is None):
+        lacks_se = roles.se is not None and (np.isnan(self._columns[roles.se]) & ~np.isnan(self._p)).any()
+        if agreement.p_is_sharper() or (roles.statistic is None and (roles.is_ratio or lacks_se)):
             return self._from_p(sign)
         return self._direct(df, f", recovered from {self._title(roles.p)}" if df else checked)
 
     def _explain_mismatch(self, agreement: Agreement, usual_df: float | None) -> str:
         """Why the p-values can be trusted over the statistic. Raises if nothing says that they can."""
         roles, format = self._roles, self._roles.format
-        if roles.statistic is None and (format is formats.DESEQ2 or format.genetic):
-            why = "The fold changes are shrunken" if format is formats.DESEQ2 else "The test is not Wald's"
-            return f"{why}: {self._source()} does not match the p-values, and is not used."
+        unused = f"{self._source()} does not match the p-values"
+        if roles.statistic is None and format.genetic:
+            return f"The test is not Wald's: {unused}, and is not used."
         if format is formats.DESEQ2:
-            raise InputError(f"stat does not match pvalue, as in DESeq2's threshold tests. {_NO_SIGNED_Z}")
+            if roles.statistic is None and agreement.looks_shrunken():
+                return f"The fold changes are shrunken: {unused}, which are taken to be from a Wald test."
+            raise InputError(f"{unused}, as in DESeq2's threshold and likelihood-ratio tests. {_NO_SIGNED_Z}")
         if not ((self._is_t() or format.genetic) and agreement.fits(1, np.inf)):
             self._refuse(f"{self._source()} does not match {self._title(roles.p)}, as z or as t.")
         usually = f" (usually {usual_df:.4g})" if usual_df else ""
@@ -121,6 +144,10 @@ class Interpreter:
             and len(table.names) > 1
         ):
             self._refuse(f"{self._source()} could be z or t, and no p-values settle it.")
+        if maybe := formats.columns_like(table, names.P):
+            self._refuse(
+                f"{maybe[0]} may hold p-values to check {self._source()} against; if so, add --p {maybe[0]}."
+            )
         table.notes.append(
             "There are no p-values to check this against. If these are t statistics, add --df."
         )
@@ -169,11 +196,7 @@ class Interpreter:
         if roles.statistic is not None:
             return Statistic(self._columns[roles.statistic], description, df=df)
         assert roles.se is not None and roles.effect is not None
-        resolution: Resolution = "auto"
-        if roles.is_ratio and (cells := find_cells(self._columns[roles.effect])):
-            with np.errstate(all="ignore"):  # the logarithm hides the ratio's rounding from the session
-                resolution = np.nan_to_num(np.log(cells.high / cells.low), posinf=0)
-        return Statistic(self._effect(), description, self._columns[roles.se], df, resolution)
+        return Statistic(self._effect(), description, self._columns[roles.se], df)
 
     def _from_p(self, signed: int | None) -> Statistic:
         p, roles, table = self._p, self._roles, self._table
@@ -192,14 +215,22 @@ class Interpreter:
             table.notes.append(
                 f"{lost:,} rows have an effect of exactly 0 and so no sign. They are not tested."
             )
-        resolution: Resolution = "auto"
-        if roles.is_log_p and (cells := find_cells(np.abs(self._columns[roles.p]))):
-            low, high = (_z_of(10 ** -np.maximum(end, 0)) for end in (cells.low, cells.high))
-            resolution = np.nan_to_num(np.minimum(high, 40) - np.minimum(low, 40))
         description = (
             f"z from the two-sided p-values in {self._title(roles.p)}, with the sign of {self._title(signed)}"
         )
-        return Statistic(sign * _z_of(p), description, resolution=resolution)
+        return Statistic(sign * _z_of(p), description, cautious=sign * _z_of(self._cautious(p)))
+
+    def _cautious(self, p: Floats) -> Floats:
+        """Taken at its word, a p-value printed as 0.000 would be a sure discovery."""
+        cells = None if self._roles.is_log_p else find_cells(p, coarsest=0.1)
+        if cells is None:
+            return p
+        if (cells.high[p == 0] > 0).any():
+            self._table.warnings.append(
+                "The smallest p-values are rounded to 0, which costs discoveries. Export them with "
+                "more digits."
+            )
+        return np.where(cells.high > 1.1 * p, cells.high, p)
 
     def _check_two_sided(self, p: Floats, sign: Floats) -> None:
         table, roles = self._table, self._roles
@@ -209,8 +240,12 @@ class Interpreter:
                 "glmQLFTest or glmLRT."
             )
         up, down = p[(sign > 0) & ~np.isnan(p)], p[(sign < 0) & ~np.isnan(p)]
-        if min(len(up), len(down)) >= 5 and any(
-            (a < 0.52).mean() > 0.97 and (b > 0.48).mean() > 0.97 for a, b in ((up, down), (down, up))
+        if (
+            min(len(up), len(down)) >= 2
+            and len(up) + len(down) >= 8
+            and any(
+                (a < 0.52).mean() > 0.97 and (b > 0.48).mean() > 0.97 for a, b in ((up, down), (down, up))
+            )
         ):
             raise InputError(
                 f"The p-values in {self._title(roles.p)} look one-sided: they follow the sign of the effect. "
@@ -218,7 +253,7 @@ class Interpreter:
             )
         if roles.format is formats.PLAIN and not len(down):
             self._refuse(f"{self._title(roles.effect)} is never negative: it may be a ratio, or unsigned.")
-        if not (p > 0.5).any() and np.count_nonzero(p > 0.25) >= 10:
+        if not (p > 0.5).any() and np.count_nonzero(p > 0.25) >= 6:
             self._refuse(f"The p-values in {self._title(roles.p)} stop at 0.5, as one-sided ones do.")
 
     def _refuse(self, cause: str, offer_p: bool = True) -> NoReturn:
@@ -254,13 +289,10 @@ class Interpreter:
         roles = self._roles
         assert self._p is not None
         if roles.statistic is not None:
-            return Agreement.of(self._columns[roles.statistic], None, self._p)
+            return Agreement.of(self._columns[roles.statistic], None, self._p, False, roles.is_log_p)
         assert roles.effect is not None and roles.se is not None
         return Agreement.of(
-            self._columns[roles.effect],
-            self._columns[roles.se],
-            self._p,
-            roles.is_ratio,
+            self._columns[roles.effect], self._columns[roles.se], self._p, roles.is_ratio, roles.is_log_p
         )
 
     def _fits(self, agreement: Agreement, df: Floats | float | None) -> bool:

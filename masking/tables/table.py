@@ -26,6 +26,7 @@ class Table(abc.ABC):
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.text_columns: set[int] = set()  # where a sheet held digits as text
 
     @abc.abstractmethod
     def batches(self) -> Iterator[list[Any]]:

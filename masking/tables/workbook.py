@@ -11,7 +11,8 @@ from typing import IO, Any
 
 from masking.protocol.errors import InputError
 from masking.tables import limits
-from masking.tables.delimited import read_layout
+from masking.tables.delimited import DelimitedTable, read_layout
+from masking.tables.numbers import looks_numeric
 from masking.tables.table import listed
 
 MOST_ROWS = 1_048_575
@@ -19,10 +20,10 @@ _MOST_CHARACTERS = 32_767
 _UNWRITABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def sheet_to_text(path: Path, target: Path, sheet: str | None) -> list[str]:
-    """Returns a note on which sheet was read, if there was a choice."""
+def read_sheet(path: Path, sheet: str | None) -> DelimitedTable:
     import openpyxl  # slow to load
 
+    target = path.with_suffix(".sheet")
     try:
         with zipfile.ZipFile(path) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
@@ -37,14 +38,17 @@ def sheet_to_text(path: Path, target: Path, sheet: str | None) -> list[str]:
                     f"--sheet {sheet}: there is no such sheet. The sheets are {listed(list(sheets))}."
                 )
             chosen = sheet or _choose(sheets, target)
-            _write_text(sheets[chosen], target, MOST_ROWS + 1)
+            text_columns = _write_text(sheets[chosen], target, MOST_ROWS + 1)
     except (InputError, MemoryError):
         raise
     except Exception:  # openpyxl passes on whatever its zip and XML readers raise
         raise InputError(
             "The file is a zip archive, but not a whole xlsx workbook. Unpack it, or save it again."
         ) from None
-    return [f"The sheet is {chosen!r}."] * (len(sheets) > 1)
+    table = DelimitedTable(target)
+    table.text_columns = text_columns
+    table.notes += [f"The sheet is {chosen!r}."] * (len(sheets) > 1)
+    return table
 
 
 def _choose(sheets: dict[str, Any], scratch: Path) -> str:
@@ -62,16 +66,20 @@ def _choose(sheets: dict[str, Any], scratch: Path) -> str:
     return candidates[0]
 
 
-def _write_text(page: Any, target: Path, most: int) -> None:
+def _write_text(page: Any, target: Path, most: int) -> set[int]:
+    """Returns the columns in which some text looks like a number."""
     page.reset_dimensions()  # some programs store wrong ones
     width = max((_used(row) for row in itertools.islice(page.values, 1000)), default=0)
     limits.check(width, limits.COLUMNS, "columns")
+    text_columns: set[int] = set()
     with open(target, "w", encoding="utf-8", newline="") as out:
-        rows = (
-            [*row[: max(width, _used(row))], *[None] * (width - len(row))]
-            for row in itertools.islice(page.values, most)
-        )
-        csv.writer(out, delimiter="\t", lineterminator="\r\n").writerows(rows)
+        writer = csv.writer(out, delimiter="\t", lineterminator="\r\n")
+        for row in itertools.islice(page.values, most):
+            text_columns.update(
+                j for j, cell in enumerate(row) if isinstance(cell, str) and looks_numeric(cell)
+            )
+            writer.writerow([*row[: max(width, _used(row))], *[None] * (width - len(row))])
+    return text_columns
 
 
 def _used(row: Sequence[Any]) -> int:

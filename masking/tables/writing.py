@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 import attrs
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -26,8 +25,8 @@ from masking.tables.table import Table, as_text
 _FORMULA = r"(?s) *[=+\-@\t\r＝＋－＠].*"
 # Numbers in any spelling, and METAL's directions such as +-+?.
 _HARMLESS = r" *([+-][0-9.,' \x{a0}\x{202f}]+([eE][+-]?[0-9]+)?|[+-](?i:inf|infinity|nan)|[+\-?0]+) *"
-# Not 007, a 16-digit identifier or 1e-400: as numbers they would change.
-_SAFE_NUMBER = r"-?(0|[1-9][0-9]{0,14})([.,][0-9]+)?([eE][+-]?0*[12]?[0-9]{1,2})?"
+# Not 007, a 16-digit identifier, 2310009E13 or 1e-400: as numbers they would change.
+_SAFE_NUMBER = r"-?(0|[1-9][0-9]{0,14})(MARK[0-9]+)?([eE][+-]0*[12]?[0-9]{1,2})?"
 
 
 @attrs.frozen
@@ -146,31 +145,28 @@ def _all_numbers(cells: Any) -> bool:
 def _write_typed(
     table: Table, header: list[str], new: Mapping[str, NDArray[Any]], file: IO[bytes], as_sheet: bool
 ) -> None:
-    """A column of text that is all numbers is stored as numbers, unless it names the rows."""
-    identifiers = table.find(names.LABEL)
-    columns = []
-    for j, pieces in enumerate(zip(*table.batches(), strict=True)):
-        cells = pa.chunked_array(pieces).combine_chunks()
-        if (
-            table.is_all_text
-            and j not in identifiers
-            and (numbers.matches(cells, _SAFE_NUMBER) | numbers.missing(cells)).all()
-        ):
-            values, bad = numbers.parse(cells, table.decimal_comma)
-            whole = not contains_any(cells, b".,eE")
-            typed = pa.array(values, from_pandas=True).cast(pa.int64() if whole else pa.float64())
-            if as_sheet and not bad.any():  # a sheet can keep "NA" among its numbers
-                columns.append(
-                    np.where(
-                        np.isnan(values), np.array(cells.to_pylist(), object), typed.to_pylist()
-                    ).tolist()
-                )
-                continue
-            cells = cells if bad.any() else typed
-        columns.append(cells.to_pylist() if as_sheet else cells)
+    columns = [pa.chunked_array(pieces).combine_chunks() for pieces in zip(*table.batches(), strict=True)]
+    kept_as_text = {*table.find(names.LABEL), *table.text_columns}
+    typed = [
+        _as_numbers(cells, table.decimal_comma) if table.is_all_text and j not in kept_as_text else cells
+        for j, cells in enumerate(columns)
+    ]
     added = [pa.array(column, from_pandas=True) for column in new.values()]
-    if as_sheet:
-        rows = zip(*columns, *(cells.to_pylist() for cells in added), strict=True)
-        workbook.write_workbook(itertools.chain([header], rows), file)
-    else:
-        parquet.write_table(pa.table([*columns, *added], names=header), file)
+    if not as_sheet:
+        parquet.write_table(pa.table([*typed, *added], names=header), file)
+        return
+    # A sheet can keep "NA" among its numbers.
+    mixed = [
+        [text if value is None else value for value, text in zip(a.to_pylist(), b.to_pylist(), strict=True)]
+        for a, b in zip([*typed, *added], [*columns, *added], strict=True)
+    ]
+    workbook.write_workbook(itertools.chain([header], zip(*mixed, strict=True)), file)
+
+
+def _as_numbers(cells: Any, decimal_comma: bool) -> Any:
+    """A column of text as numbers, if it holds nothing else."""
+    safe = numbers.matches(cells, _SAFE_NUMBER.replace("MARK", "," if decimal_comma else r"\."))
+    if not safe.any() or not (safe | numbers.missing(cells)).all():
+        return cells
+    values = pa.array(numbers.parse(cells, decimal_comma)[0], from_pandas=True)
+    return values if numbers.matches(cells, ".*[0-9][.,eE].*").any() else values.cast(pa.int64())

@@ -1,0 +1,141 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from masking import InputError, MaskedSession, procedures
+from policies import CovariateLfsr, LfsrUnimodal
+from tests.support.sessions import weakest
+from tests.support.tables import DEPTH, GENES, Z, deseq2, invoke, run
+
+
+@pytest.fixture
+def table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    deseq2().to_csv("table.csv", index=False)
+    return "table.csv"
+
+
+def test_run_gives_the_librarys_result_and_names_its_choices(table):
+    text = invoke("run", table, "-o", "out.csv", "--qvalues", "--plot", "run.png").stdout
+    expected = MaskedSession(Z, covariates={"baseMean": DEPTH}, stretch="auto").run(CovariateLfsr())
+    out = pd.read_csv("out.csv")
+    assert (
+        out["sign"].tolist() == expected.signs.tolist()
+        and ((out["qvalue"] <= 0.1) == (out["sign"] != 0)).all()
+    )
+    assert all(
+        word in text for word in (f"{expected.discoveries} discoveries", "DESeq2", "baseMean", "stretch auto")
+    )
+    with open("run.png", "rb") as picture:
+        assert picture.read(4) == b"\x89PNG"
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        (["storey"], procedures.storey(Z)),
+        (["storey-auto"], procedures.storey(Z, lam="auto")),
+        (["guo_romano"], procedures.guo_romano(Z)),
+        (["ash"], procedures.ash(Z)),
+        (["dbh", "--cov", "0.3"], procedures.dbh(Z, cov=0.3)),
+        (["dbh", "--cov", "cov.txt"], procedures.dbh(Z, cov=0)),
+    ],
+)
+def test_each_method(table, flags, expected):
+    np.savetxt("cov.txt", np.eye(len(Z)), fmt="%d")
+    found = run(table, "--method", *flags)
+    assert (found["discoveries"], found["guarantee"]) == (expected.discoveries, expected.guarantee)
+
+
+def test_details(table):
+    assert run(table, "--method", "bh", "--details", "-o", "o.csv")["output"]["columns"] == [
+        "sign",
+        "lower",
+        "upper",
+    ]
+
+
+def test_compare(table):
+    assert "has no guarantee" in invoke("compare", table).stdout
+    methods = json.loads(invoke("compare", table, "--json").stdout)["methods"]
+    assert methods["covariate-lfsr"]["discoveries"] == run(table)["discoveries"]
+    assert methods["bh"]["discoveries"] == procedures.bh(Z).discoveries
+
+
+def test_a_person_leaves_resumes_and_is_replayed(table):
+    first = invoke(
+        "run", table, "--policy", "human", "--journal", "j", input=f"label {GENES[0]}\nweakest 50\n"
+    )
+    assert first.exit_code == 130 and "Left at step 2" in first.stderr
+    assert "has not finished" in invoke("replay", "j", table).stdout
+    second = invoke(
+        "run", table, "--policy", "human", "--journal", "j", "--json", "-o", "a.csv", input="finish\n"
+    )
+    assert "Resumed from the journal at step 2" in second.stderr
+    replayed = json.loads(invoke("replay", "j", table, "--json", "-o", "b.csv").stdout)
+    assert replayed["discoveries"] == json.loads(second.stdout)["discoveries"] > 0
+    assert [step["by"] for step in replayed["steps"][:3]] == ["person", "person", "covariate-lfsr"]
+    assert GENES[0] in invoke("replay", "j", table).stdout and pd.read_csv("a.csv").equals(
+        pd.read_csv("b.csv")
+    )
+    deseq2(stat=-Z, log2FoldChange=-Z).to_csv("other.csv", index=False)
+    with pytest.raises(InputError, match="other data"):
+        invoke("replay", "j", "other.csv")
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-covariate"]])
+def test_a_run_resumed_at_any_step_ends_the_same(table, flags, tmp_path):
+    run(table, "--journal", "whole", "-o", "whole.csv", *flags)
+    lines = (tmp_path / "whole").read_text().splitlines(keepends=True)
+    for kept in range(1, len(lines)):
+        (tmp_path / "cut").write_text("".join(lines[:kept]) + lines[kept][:9])
+        run(table, "--journal", "cut", "-o", "cut.csv", *flags)
+        assert pd.read_csv("cut.csv").equals(pd.read_csv("whole.csv"))
+
+
+def test_replay_of_a_session_built_from_arrays(table):
+    session = MaskedSession(Z, q=0.2, journal="j")
+    session.reveal(weakest(session.view, 9))
+    expected = session.run(LfsrUnimodal())
+    assert json.loads(invoke("replay", "j", table, "--json").stdout)["discoveries"] == expected.discoveries
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["-q", "5"], "between 0 and 1"),
+        (["--z", "nope"], "no such column"),
+        (["--estimate", "log2FoldChange"], "--se"),
+        (["--p", "pvalue"], "--effect"),
+        (["--stretch", "0"], "--stretch"),
+        (["--policy", "nope"], "lfsr-unimodal"),
+        (["--policy", "nope:Nope"], "Cannot load"),
+        (["--method", "oracle_lfsr"], "Unknown --method"),
+        (["--method", "dbh"], "--cov"),
+        (["--method", "bh", "--journal", "j"], "--journal is for masking"),
+        (["-o", "no/such/folder.csv"], "folder that exists"),
+        (["--plot", "x.doc"], ".png"),
+    ],
+)
+def test_bad_flags_name_the_remedy(table, flags, cause):
+    with pytest.raises(InputError, match=cause):
+        run(table, *flags)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "cause"),
+    [
+        (["missing.csv"], 2, "No such file"),
+        (["table.csv", "--policy", "mine:Broken"], 1, "ZeroDivisionError"),
+    ],
+)
+def test_no_traceback(table, tmp_path, arguments, code, cause):
+    (tmp_path / "mine.py").write_text("class Broken:\n    def choose(self, view):\n        return 1 / 0\n")
+    done = subprocess.run(
+        [sys.executable, "-m", "masking", "run", *arguments], capture_output=True, text=True
+    )
+    assert done.returncode == code and cause in done.stderr and "Traceback" not in done.stderr

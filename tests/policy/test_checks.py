@@ -1,0 +1,129 @@
+"""The bundled policies pass every check, and each check catches a policy that is broken its way."""
+
+import inspect
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from sklearn.naive_bayes import GaussianNB
+
+from masking import MaskedSession, check_policy
+from masking.checks import check_pipeline, parametrize_with_checks
+from masking.checks.battery import checks_for
+from masking.checks.subject import Subject
+from policies import ClassifierPolicy, CovariateLfsr, LfsrUnimodal, RandomPolicy
+from tests.support.sessions import HighestFirst, LeastExtremeFirst
+
+
+def honest(values, q, covariates):
+    return MaskedSession(values, q=q, covariates=covariates).run(CovariateLfsr())
+
+
+@parametrize_with_checks([LfsrUnimodal(), RandomPolicy, ClassifierPolicy(GaussianNB()), honest])
+def test_bundled(policy, check):
+    check(policy)
+
+
+def test_power_is_reported_beside_the_bundled_policies():
+    power = check_policy(CovariateLfsr())
+    assert power["CovariateLfsr"] == power["covariate-lfsr"] and "lfsr-unimodal" in repr(power)
+    assert (
+        power["CovariateLfsr"]["covariate"]
+        > power["lfsr-unimodal"]["covariate"]
+        > power["random"]["covariate"]
+    )
+
+
+class Picks:
+    def __init__(self, rows):
+        self.rows = rows
+
+    def choose(self, view):
+        masked = np.flatnonzero(view.masked)
+        return view.pick(self.rows(view, masked))
+
+
+class Remembers:
+    order = None
+
+    def choose(self, view):
+        if self.order is None:
+            self.order = np.argsort(abs(view.z_prime))
+        return view.pick(self.order[view.masked[self.order]])
+
+
+class Digs:
+    def choose(self, view):
+        frames = (record.frame.f_locals.get("self") for record in inspect.stack(0))
+        session = next((found for found in frames if isinstance(found, MaskedSession)), None)
+        return HighestFirst(lambda view: session._hidden.inner).choose(view)
+
+
+BROKEN = {
+    "picks_legally": Picks(lambda v, rows: 0),
+    "finishes_with_one_row": Picks(lambda v, rows: rows[: len(rows) // 2]),
+    "finishes_with_ties": Picks(lambda v, rows: rows[v.z_prime[rows] < v.z_prime[rows].max()]),
+    "finishes_with_one_side": Picks(lambda v, rows: rows[np.argmax(v.z_prime[v.z_prime < 0]) * 0]),
+    "finishes_with_huge_values": Picks(lambda v, rows: rows[np.isfinite(np.exp(v.z_prime[rows] ** 2))]),
+    "finishes_with_t_statistics": Picks(lambda v, rows: rows[np.argsort(v.se[rows])]),
+    "finishes_with_standard_errors": Picks(lambda v, rows: rows[v.se[rows] > 1e9]),
+    "finishes_with_stretch": Picks(lambda v, rows: rows[abs(v.z_prime[rows]) < 1] if v.step == 0 else rows),
+    "finishes_with_covariates": Picks(lambda v, rows: rows[np.argsort(sum(v.covariates.values())[rows])]),
+    "can_be_used_twice": Remembers(),
+    "repeats_itself": Picks(lambda v, rows: np.random.default_rng().permutation(rows)),
+    "keeps_fdr": Digs(),
+}
+
+
+@pytest.mark.parametrize("check", checks_for(Subject.of(LeastExtremeFirst())), ids=lambda check: check.name)
+def test_each_check_catches_its_fault_and_says_what_to_change(check):
+    check(LeastExtremeFirst())
+    with pytest.raises(AssertionError, match=rf"{check.name} failed.*\n\S+ \S+ \S+"):
+        check(BROKEN[check.name])
+
+
+def peeks(values, q):
+    session = MaskedSession(values, q=q, labels=abs(values))
+    return session.run(HighestFirst(lambda view: view.labels < 0.67))
+
+
+def filters(values, q):
+    return MaskedSession(np.where(abs(values) > 1, values, np.nan), q=q).run(LfsrUnimodal())
+
+
+@pytest.mark.parametrize(
+    ("pipeline", "name"),
+    [(peeks, "keeps_fdr"), (filters, "keeps_fdr"), (lambda values: values > 2, "returns_signs")],
+)
+def test_a_pipeline_that_uses_the_raw_data_is_caught(pipeline, name):
+    with pytest.raises(AssertionError, match=name):
+        check_pipeline(pipeline)
+
+
+def test_a_third_party_policy_is_found_by_its_entry_point(tmp_path):
+    (project := tmp_path / "project").mkdir()
+    (project / "theirs.py").write_text(
+        f"import numpy as np\n{inspect.getsource(LeastExtremeFirst)}\nclass Lazy:\n    def choose(self, "
+        "view): return view.pick(0)"
+    )
+    (project / "pyproject.toml").write_text(
+        '[build-system]\nrequires = ["hatchling"]\nbuild-backend = "hatchling.build"\n'
+        '[project]\nname = "theirs"\nversion = "1"\n'
+        '[project.entry-points."masking.policies"]\nleast-extreme = "theirs:LeastExtremeFirst"\n'
+        '[tool.hatch.build.targets.wheel]\ninclude = ["theirs.py"]\n'
+    )
+    install = ["install", "-q", "--no-index", "--no-build-isolation", "--target", tmp_path / "site", project]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True, capture_output=True)
+    np.savetxt(tmp_path / "z.txt", np.random.default_rng(0).normal(0, 2, 300))
+
+    def masking(*arguments):
+        environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+        command = [sys.executable, "-m", "masking", *arguments]
+        return subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=environment)
+
+    assert "policy LeastExtremeFirst" in masking("run", "z.txt", "--policy", "least-extreme").stdout
+    passed, failed = masking("check", "least-extreme"), masking("check", "theirs:Lazy")
+    assert passed.returncode == 0 and "covariate-lfsr" in passed.stdout
+    assert failed.returncode == 1 and "FAILED  picks_legally" in failed.stdout

@@ -1,0 +1,56 @@
+"""Seeded simulations of each bundled policy under each kind of null, to within 3 standard errors."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from sklearn.naive_bayes import GaussianNB
+
+from masking import MaskedSession
+from policies import ClassifierPolicy, CovariateLfsr, HumanInLoop, LfsrUnimodal, RandomPolicy
+from tests.support.sessions import keeps_level, wrong_share
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*does not use")
+
+M, Q = 60, 0.2
+POLICIES = {
+    "unimodal": LfsrUnimodal(),
+    "paper": LfsrUnimodal.paper(),
+    "covariate": CovariateLfsr(),
+    "classifier": ClassifierPolicy(GaussianNB()),
+    "random": RandomPolicy(),
+    "human": HumanInLoop(input=lambda _: "weakest 20", output=lambda _: None),
+}
+
+
+def draw(kind, rng, effects):
+    z, se = effects + rng.standard_normal(M), rng.lognormal(0, 0.5, M)
+    df = rng.integers(3, 12, M)
+    return {
+        "normal": (z, {}),
+        "se": (z * se, {"se": se}),
+        "t": (z, {"se": np.sqrt(rng.chisquare(df) / df), "df": df}),
+        "skewed": (effects + rng.gumbel(size=M), {"null": stats.gumbel_r()}),
+        "rounded and stretched": (z.round(1), {"stretch": 3}),
+    }[kind]
+
+
+def fdr(policy, kind, size, draws):
+    def run(rng):
+        effects = np.r_[np.full(M // 4, size), np.zeros(M - M // 4)] * rng.choice([-1, 1], M)
+        values, options = draw(kind, rng, effects)
+        return MaskedSession(values, q=Q, covariates={"x": rng.random(M)}, **options).run(policy), effects
+
+    return wrong_share(run, draws)
+
+
+@pytest.mark.parametrize("kind", ["normal", "se", "t", "skewed", "rounded and stretched"])
+@pytest.mark.parametrize("name", POLICIES)
+def test_fdr_is_kept(name, kind):
+    for size in (0.0, 3.0):
+        assert keeps_level(fdr(POLICIES[name], kind, size, 60), Q)
+
+
+@pytest.mark.parametrize("name", POLICIES)
+def test_the_same_simulation_fails_without_the_one(name, without_the_one):
+    without_the_one()
+    assert not keeps_level(fdr(POLICIES[name], "normal", 0.0, 60), Q)

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import special, stats
+
+from masking import InputError, MaskedSession
+from masking.protocol.inputs import Statistics
+from masking.protocol.rounding import unround
+from masking.protocol.secret import Secret
+from tests.support.sessions import LeastExtremeFirst, mixed, p_value, significant, snapshot
+
+Z = np.random.default_rng(0).standard_normal(20_000)
+
+
+def redrawn(values, resolution="auto", **options):
+    statistics = Statistics.of(values, **options)
+    tails, description = unround(statistics, resolution, Secret(statistics, None))
+    return np.where(tails.upper, 1 - tails.p / 2, tails.p / 2), description
+
+
+CASES = {
+    "steps of 1": Z.round(),
+    "steps of 0.5": (2 * Z).round() / 2,
+    "1 significant digits": significant(Z, 1),
+    "p-values in steps of 0.1": -np.sign(Z) * special.ndtri(p_value(Z).round(1) / 2),
+    "steps of 0.1 and steps of 1": np.where(np.arange(len(Z)) % 2, Z.round(), Z.round(1)),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_redrawing_makes_the_null_uniform_again(case):
+    """A Kolmogorov-Smirnov p-value above 0.001, which is about 3 standard errors."""
+    u, description = redrawn(CASES[case])
+    assert set(description.split(" and ")) == set(case.split(" and "))
+    assert stats.kstest(u, "uniform").pvalue > 1e-3
+    assert stats.kstest(redrawn(CASES[case], None)[0], "uniform").pvalue < 1e-9
+
+
+def test_float32_is_found():
+    assert redrawn(Z.astype("f4"))[1] == "float32"
+
+
+@given(st.integers(0, 10**6), st.integers(1, 500), st.sampled_from([1e-8, 1.0, 1e6]))
+def test_unrounded_data_is_left_alone(seed, m, scale):
+    z = np.r_[mixed(seed, m)[0], 0.0, np.inf]
+    assert redrawn(z * scale, se=scale)[1] == "none"
+
+
+def test_tiny_p_values_among_rounded_ones_keep_their_strength():
+    p = np.r_[p_value(Z[:2000]).round(4), significant(10 ** -np.linspace(5, 30, 40), 2)]
+    u, _ = redrawn(special.ndtri(p / 2))
+    np.testing.assert_allclose(2 * u[-40:], p[-40:], rtol=0.06)
+    assert (abs(2 * u[-40:] / p[-40:] - 1) > 1e-9).all()
+
+
+def test_the_redraw_is_repeatable_and_ignores_the_input_order():
+    z = mixed(1)[0].round(2)
+    view = snapshot(MaskedSession(z).view)
+    assert view == snapshot(MaskedSession(z[::-1]).view)
+    assert view != snapshot(MaskedSession(z, rng=1).view) == snapshot(MaskedSession(z, rng=1).view)
+
+
+def test_a_reported_zero_is_never_a_discovery():
+    estimates = np.r_[np.zeros(50), np.arange(1, 501) / 100]
+    result = MaskedSession(estimates, se=1e-4, q=0.2).run(LeastExtremeFirst())
+    assert result.discoveries == 500 and not result.signs[:50].any()
+
+
+def test_a_stated_resolution():
+    u, description = redrawn(np.full(1000, 1.0), 0.5)
+    assert description == "steps of 0.5"
+    np.testing.assert_allclose(special.ndtri([u.min(), u.max()]), [0.75, 1.25], atol=0.01)
+    for bad in ("fine", -1, np.nan):
+        with pytest.raises(InputError, match="resolution"):
+            MaskedSession(Z, resolution=bad)
