@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from masking import InputError, MaskedView, Reveal
 from masking.mixture import Components, feature_matrix
@@ -71,9 +70,11 @@ class ClassifierPolicy:
         model.fit(self._features[rows], real[rows].astype(int))
         if hasattr(model, "predict_proba"):
             return np.asarray(model.predict_proba(self._features), dtype=float)[:, 1]
-        if hasattr(model, "decision_function"):
-            return np.asarray(special.expit(model.decision_function(self._features)), dtype=float)
-        return np.asarray((model.predict(self._features) + real.mean()) / 2, dtype=float)
+        # Scores and labels are no probabilities, so each tenth of them gets its share of real effects.
+        score = getattr(model, "decision_function", None) or model.predict
+        scores = np.asarray(score(self._features), dtype=float)
+        tenth = np.searchsorted(np.quantile(scores, np.arange(1, 10) / 10), scores)
+        return np.asarray(np.bincount(tenth, real)[tenth] / np.bincount(tenth)[tenth])
 
 
 def _likelihood_ratio(z: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from scipy import special
 
 from masking.checks.simulation import Q, Table, scores, sorted_and_rounded, table
 from masking.checks.subject import Subject
@@ -106,7 +107,7 @@ def _awkward() -> list[Check]:
         ("one_row", [1.5], {}, "Pick at least one row however few are masked: round batch sizes up."),
         (
             "ties",
-            np.repeat([0.1, 1.0, -2.0], 40),
+            np.repeat([1.0, special.ndtri(1.5 - special.ndtr(1.0))], 40),
             {"resolution": None},
             "Many rows can share one z′: a strict cut-off may select none.",
         ),
@@ -118,7 +119,7 @@ def _awkward() -> list[Check]:
         ),
         (
             "huge_values",
-            np.r_[z, 1000, -np.inf, np.inf, 0],
+            np.r_[z, np.repeat([1000, -np.inf, np.inf, 0], 10)],
             {},
             "|z′| reaches 37, where densities underflow and u′ nears 0: work with logarithms.",
         ),

@@ -1,5 +1,6 @@
 """Where blocks of draws run. Records come back in any order, and are the same wherever they ran."""
 
+import sys
 from collections.abc import Generator, Sequence
 from concurrent.futures import BrokenExecutor
 from typing import Any
@@ -14,11 +15,17 @@ Blocks = Sequence[tuple[int, Sequence[int]]]
 
 
 def on_local_cores(plan: Plan, blocks: Blocks, workers: int | None) -> Generator[Record, None, None]:
-    pool = joblib.Parallel(n_jobs=workers or -1, return_as="generator_unordered", batch_size=1)
+    # Workers are reused between studies, and must find modules that were added to the path since.
+    fresh_path = {"initializer": _use_path, "initargs": (list(sys.path),)}
+    pool = joblib.Parallel(n_jobs=workers or -1, return_as="generator_unordered", batch_size=1, **fresh_path)
     try:
         yield from pool(joblib.delayed(run_block)(plan, *block) for block in blocks)
     except BrokenExecutor as error:
         raise InputError(f"A worker process died ({error}). Run the same study again to resume.") from error
+
+
+def _use_path(path: list[str]) -> None:
+    sys.path[:] = path
 
 
 def on_cluster(plan: Plan, blocks: Blocks, scheduler: str) -> Generator[Record, None, None]:

@@ -85,7 +85,7 @@ def test_the_model_learns_which_way_effects_point():
 
 def test_standard_errors_are_used():
     rng = np.random.default_rng(0)
-    se = rng.choice([0.3, 5.0], 5000)
+    se = rng.choice([0.3, 5.0], 5000, p=[0.2, 0.8])
     estimates = (rng.random(5000) < 0.4) * rng.normal(0, 1, 5000) + se * rng.standard_normal(5000)
     told, untold = MaskedSession(estimates, se=se), MaskedSession(estimates / se)
     assert told.run(LfsrUnimodal()).discoveries > 1.1 * untold.run(LfsrUnimodal()).discoveries

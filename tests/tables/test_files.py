@@ -190,6 +190,7 @@ def test_each_limit_is_enforced(save, monkeypatch, limit, unit):
 )
 def test_a_bomb_is_refused_under_a_cap_on_memory(save, unit, cause):
     path = save(gzip.compress(b"z\n") + gzip.compress(unit * 10**7) * 400)  # 4 GB or more when unpacked
-    capped = "import resource as r; r.setrlimit(r.RLIMIT_DATA, (2**30,) * 2); import masking.__main__ as c; c.main()"
+    cap = "import resource; resource.setrlimit(resource.RLIMIT_DATA, (2**30,) * 2)"
+    capped = f"{cap}; from masking.cli import main; main()"
     done = subprocess.run([sys.executable, "-c", capped, "run", path], capture_output=True, text=True)
     assert done.returncode == 2 and cause in done.stderr and "Traceback" not in done.stderr

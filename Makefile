@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench test-lowest chromium
+
+demo: .venv/.installed
+	$(BIN)/python examples/demo.py
+
+test: .venv/.installed-dev chromium
+	$(BIN)/python -m pytest -n auto
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.installed-dev chromium
+	$(BIN)/python -m benchmarks.library
+	$(BIN)/python -m benchmarks.command
+	$(BIN)/python -m benchmarks.widget
+
+# The tests again, on the lowest declared NumPy, SciPy, attrs and pandas.
+test-lowest: chromium
+	$(PYTHON) -m venv .venv-lowest
+	.venv-lowest/bin/python -m pip install -q -e '.[dev]' \
+	    $$(sed -nE 's/^ +"(numpy|scipy|attrs|pandas)>=([0-9.]+)",$$/\1==\2/p' pyproject.toml)
+	.venv-lowest/bin/python -m pytest -n auto
+
+chromium:
+	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
+	    || command -v google-chrome >/dev/null \
+	    || { [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null && apt-get update -qq \
+	         && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium >/dev/null; } \
+	    || echo "No Chromium, so the widget is not tested in a browser. On Debian: sudo apt-get install chromium"
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+.venv/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e '.[dev]'
+	touch $@ .venv/.installed
