@@ -35,7 +35,9 @@ _UNSUPPORTED = {
 # Bytes that are not UTF-8 arrive as lone surrogates. cp1252 leaves five of them unassigned.
 _WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0x100)}
 _STRAY = re.compile("[\udc80-\udcff]")
-_NOT_WESTERN = re.compile("[\udc80-\udcff][^\0-\x7f]{2}|[^\0-\x7f]{2}[\udc80-\udcff]")
+_NOT_WESTERN = re.compile(
+    "[\udc81\udc83\udc8d\udc8f\udc90\udc9d]|[\udc80-\udcff][^\0-\x7f]{2}|[^\0-\x7f]{2}[\udc80-\udcff]"
+)
 
 
 @contextlib.contextmanager

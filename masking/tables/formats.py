@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import attrs
 
 from masking.protocol.errors import InputError
-from masking.tables import names
-from masking.tables.table import Table, listed
+from masking.tables import names, numbers
+from masking.tables.table import Table, as_text, listed
 
 
 @attrs.frozen
@@ -88,7 +88,8 @@ class Roles:
 def find_roles(table: Table, flags: Flags) -> Roles:
     format = next(f for f in _FORMATS if all(table.find([name]) for name in f.signature))
     # GWAS-SSF keeps columns that it has no values for.
-    empty = set(range(len(table.names))) - set(table.numeric_columns()) if format is GWAS_SSF else set()
+    first_rows = table.head() if format is GWAS_SSF else []
+    empty = {j for j, cells in enumerate(first_rows) if numbers.missing(as_text(cells)).all()}
 
     def only(*groups: Sequence[str]) -> int | None:
         """The column with a name of the first group that has one. A known format settles a tie."""

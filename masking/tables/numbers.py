@@ -31,7 +31,7 @@ _USUAL_MISSING = pa.array(["", "NA", "#NA", "."])
 
 NUMBER = r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|(?i:inf|infinity))"
 _NUMBER_LIKE = re.compile(
-    r"[+\-−–]?([0-9][0-9.,'\xa0\u202f]*|[.,][0-9]+)([eE][+\-−]?[0-9]+)?|[+\-−]?(?i:inf)"
+    r"[+\-−–]?([0-9][0-9.,'\xa0\u202f]*(?<!,)|[.,][0-9]+)([eE][+\-−]?[0-9]+)?|[+\-−]?(?i:inf)"
 )
 
 
@@ -83,6 +83,7 @@ def parse(cells: Any, decimal_comma: bool) -> tuple[Floats, Bools]:
     absent, lead = missing(cells), comma_lead(cells)
     mark, thousands = ",." if lead > 0 or (lead == 0 and decimal_comma) else ".,"
     grouped = matches(cells, rf"{_grouped(thousands + ' ’' + chr(39))}[{mark}][0-9]+")
+    grouped |= matches(cells, _grouped(" ’'"))
     if grouped.any():  # only then is it safe to take 1,234 for a whole number
         grouped |= matches(cells, _grouped(thousands + " ’'"))
         cells = pc.if_else(grouped, pc.replace_substring_regex(cells, f"[{thousands} ’']", ""), cells)

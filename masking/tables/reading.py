@@ -50,8 +50,8 @@ def read(table: Table, flags: Flags, with_labels: bool = True) -> Reading:
     places = table.find(["pos", "basepairlocation"])[:1] if format.genetic else []
     label = _label_column(table, flags)
     floats, texts = table.read(
-        [*roles.columns, *(j for j in side if j in numeric), *places],
-        [*categorical, *test, *([label] if with_labels and label is not None else [])],
+        [*roles.columns, *(j for j in side if j in numeric)],
+        [*categorical, *test, *places, *([label] if with_labels and label is not None else [])],
     )
     if test:
         _keep_additive(
@@ -74,7 +74,8 @@ def read(table: Table, flags: Flags, with_labels: bool = True) -> Reading:
     ):
         labels = None
         table.notes.append("The identifiers only number the sorted rows, so they are not used as labels.")
-    positions = [floats[j] for j in places]
+    # Positions only serve a warning, so one that is no number is passed over.
+    positions = [numbers.parse(texts[j].combine_chunks(), table.decimal_comma)[0] for j in places]
     if format.genetic and not places and label is not None:
         positions.append(_rs_numbers(table.head()[label], len(statistics.tested)))
     doubts = assumptions.doubts(statistics, format.genetic, positions)
@@ -87,7 +88,7 @@ def read(table: Table, flags: Flags, with_labels: bool = True) -> Reading:
 
 def _keep_additive(table: Table, test: Any, columns: list[Floats], required: bool) -> None:
     """PLINK also reports each covariate's coefficient, on rows of their own."""
-    other = np.asarray(pc.not_equal(pc.utf8_upper(test), "ADD"), dtype=bool)
+    other = ~numbers.matches(pc.utf8_normalize(test, "NFKC"), r"(?i)ADD\.?")
     if other.all() and required:
         raise InputError(
             "No row has TEST equal to ADD. To test another model, keep only its rows and use --z."

@@ -90,7 +90,7 @@ class Table(abc.ABC):
 
     def _not_a_number(self, row: int, column: int, cell: str) -> InputError:
         # Digits are withheld: the reader may be about to unmask this table by hand.
-        shape = re.sub(r"\d", "#", cell[:40])
+        shape = cell if cell == "#DIV/0!" else re.sub(r"\d", "#", cell[:40])
         return InputError(
             f"{self.place(row).capitalize()}, column {self.title(column)!r}: {shape!r} is not a number"
             f"{' (# stands for a digit)' * (shape != cell[:40])}. Correct it, or write NA to leave it out."

@@ -125,6 +125,10 @@ def test_one_column(save, header, mark):
     assert (found["tested"], found["discoveries"]) == (M, np.count_nonzero(bh_signs()))
 
 
+def test_one_column_with_a_separator_after_each_cell(save):
+    assert run(save("z,\n" + "".join(f"{z},\n" for z in Z)))["tested"] == M
+
+
 CLEAN = deseq2().to_csv(index=False)
 LINES = CLEAN.splitlines(keepends=True)
 
