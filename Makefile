@@ -20,11 +20,11 @@ bench: .venv/.installed-dev chromium
 	$(BIN)/python -m benchmarks.command
 	$(BIN)/python -m benchmarks.widget
 
-# The tests again, on the lowest declared NumPy, SciPy, attrs and pandas.
+# The tests again, on the lowest declared version of each required package.
 test-lowest: chromium
 	$(PYTHON) -m venv .venv-lowest
 	.venv-lowest/bin/python -m pip install -q -e '.[dev]' \
-	    $$(sed -nE 's/^ +"(numpy|scipy|attrs|pandas)>=([0-9.]+)",$$/\1==\2/p' pyproject.toml)
+	    $$(sed -nE '/^dependencies/,/^]/s/^ +"([a-z]+)>=([0-9.]+)",$$/\1==\2/p' pyproject.toml)
 	.venv-lowest/bin/python -m pytest -n auto
 
 chromium:

@@ -95,7 +95,7 @@ class DelimitedTable(Table):
         rows = np.flatnonzero(doubtful)
         each = zip(*(cells.take(rows).to_pylist() for cells in columns), strict=True)
         doubtful[rows] = [self._is_skipped(list(cells)) for cells in each]
-        return [cells.filter(~doubtful) for cells in columns]
+        return [cells.filter(pa.array(~doubtful)) for cells in columns]
 
     def _is_skipped(self, cells: list[str]) -> bool:
         if len(cells) != len(self.names):
