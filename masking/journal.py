@@ -60,6 +60,8 @@ class Journal(LogFile):
             cause = "other data: the values, standard errors or degrees of freedom differ"
         elif changes := differences(stored["settings"], settings):
             cause = f"other settings: {changes}"
+            if "stretch" in changes:
+                cause += ' (unless you give one, the stretch is 1 in Python and "auto" in the command)'
         elif "mask" in differing:
             cause = "other settings: another rng, resolution or null, or other labels or covariates"
         elif differing:

@@ -40,6 +40,7 @@ def require_matplotlib() -> None:
 
 def mask(view: MaskedView, against: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
     """The masked values and what revealed rows proved to be: a histogram, or against a covariate or "se"."""
+    _expect(view, MaskedView, "session.view")
     ax = _axes(ax)
     outer = ~view.masked & ~view.revealed_inner
     kinds = [
@@ -63,6 +64,7 @@ def mask(view: MaskedView, against: str | None = None, *, ax: "Axes | None" = No
 
 def path(session: MaskedSession, *, ax: "Axes | None" = None) -> "Axes":
     """The estimate after each revealed row, on its way to q."""
+    _expect(session, MaskedSession, "the session")
     ax = _axes(ax)
     estimates = estimate_path(session)[1]
     shown = np.unique(np.linspace(0, len(estimates) - 1, 5000).astype(int))
@@ -77,6 +79,7 @@ def path(session: MaskedSession, *, ax: "Axes | None" = None) -> "Axes":
 
 def prior(view: MaskedView, *, ax: "Axes | None" = None) -> "Axes":
     """The unimodal prior that `LfsrUnimodal` fits to this view, as a distribution function."""
+    _expect(view, MaskedView, "session.view")
     ax = _axes(ax)
     fit = UnimodalModel(view).fit(view)
     scales = fit.components.scales
@@ -92,6 +95,7 @@ def prior(view: MaskedView, *, ax: "Axes | None" = None) -> "Axes":
 
 def learned(view: MaskedView, covariate: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
     """What `CovariateLfsr` has learned at this view: the shares of each sign along a covariate."""
+    _expect(view, MaskedView, "session.view")
     fit = CovariateModel(view).fit(view)
     terms = {term.name: term for term in fit.terms}
     term = _named(terms, next(iter(terms), "") if covariate is None else covariate)
@@ -110,8 +114,11 @@ def learned(view: MaskedView, covariate: str | None = None, *, ax: "Axes | None"
 
 def discoveries(result: Result, values: ArrayLike, covariate: Any, *, ax: "Axes | None" = None) -> "Axes":
     """The input's `values` against a covariate (a column, or `{name: column}`), discoveries marked."""
+    _expect(result, Result, "session.result")
     n = len(result.signs)
-    name, column = next(iter(read_covariates(covariate, values, n).items()))
+    if not (columns := read_covariates(covariate, values, n)):
+        raise InputError("This plot needs a covariate: a column, or {name: column}.")
+    name, column = next(iter(columns.items()))
     kinds = [("not declared", result.is_tested & (result.signs == 0), _GREY)]
     kinds += [("negative", result.signs < 0, _BLUE), ("positive", result.signs > 0, _RED)]
     ax = _axes(ax)
@@ -128,6 +135,11 @@ def is_skewed(column: Floats) -> bool:
         return False
     low, first, third, high = np.quantile(finite, [0, 0.1, 0.9, 1])
     return bool(third - first < 0.2 * (high - low) and len(np.unique(finite[:1000])) > 10)
+
+
+def _expect(given: object, kind: type, remedy: str) -> None:
+    if not isinstance(given, kind):
+        raise TypeError(f"This plot takes a {kind.__name__}, not a {type(given).__name__}. Pass {remedy}.")
 
 
 def _axes(ax: "Axes | None") -> "Axes":

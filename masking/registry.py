@@ -19,7 +19,9 @@ def policy_names() -> list[str]:
 def load_object(name: str) -> Any:
     """What an installed policy name or `module:Name` refers to. The working directory is searched last."""
     if ":" not in name:
-        found = tuple(entry_points(group=_GROUP, name=name))
+        installed = entry_points(group=_GROUP)
+        # A summary names a policy by its class, so that name works too.
+        found = [*installed.select(name=name), *installed.select(attr=name)]
         if not found:
             raise InputError(
                 f"Unknown policy {name!r}. Choose from {', '.join(policy_names())}, or module:Name."
@@ -34,10 +36,15 @@ def load_object(name: str) -> Any:
             target = getattr(target, attribute)
     except Exception as error:
         raise InputError(
-            f"Cannot load {name!r} ({type(error).__name__}: {error}). Write module:Name, for a module "
-            "that is installed or in the working directory."
+            f"Cannot load {name!r} ({type(error).__name__}: {error}). {_remedy(module.removesuffix('.py'))}"
         ) from error
     return target
+
+
+def _remedy(module: str) -> str:
+    if module == "policies" and os.path.exists("policies.py"):
+        return "Rename your policies.py: it has the name of the package that holds the bundled policies."
+    return "Write module:Name, for a module that is installed or in the working directory."
 
 
 def load_policy(name: str) -> UnmaskPolicy:

@@ -49,3 +49,11 @@ def test_pictures_of_a_view_do_not_depend_on_the_hidden_bits(plot):
 def test_an_unknown_covariate():
     with pytest.raises(InputError, match="tissue"):
         plots.learned(SESSION.view, "other")
+
+
+def test_the_wrong_argument_is_named():
+    session = MaskedSession(Z)
+    with pytest.raises(TypeError, match=r"Pass session\.view"):
+        plots.mask(session)
+    with pytest.raises(InputError, match="needs a covariate"):
+        plots.discoveries(session.stop(), Z, None)

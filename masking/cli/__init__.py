@@ -2,11 +2,13 @@
 
 import os
 import sys
+import traceback
+from typing import Annotated
 
 import typer
 
 from masking.cli import check, compare, replay, run, study
-from masking.cli.terminal import complain
+from masking.cli.terminal import complain, release, say
 from masking.protocol.errors import InputError, ProtocolError
 
 app = typer.Typer(
@@ -19,6 +21,27 @@ app = typer.Typer(
 )
 for command in (run.run, compare.compare, replay.replay, study.study, check.check):
     app.command()(command)
+
+
+def _say_version(asked: bool) -> None:
+    if asked:
+        say(f"masking {release()}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_say_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _in_policy(error: Exception) -> str:
+    """Where a policy's own code failed, if it did."""
+    calls = [call for call in traceback.extract_tb(error.__traceback__) if call.name == "choose"]
+    return f", in the policy at {calls[-1].filename}, line {calls[-1].lineno}" if calls else ""
 
 
 def main() -> None:
@@ -36,5 +59,6 @@ def main() -> None:
         elif isinstance(error, InputError | ProtocolError):
             complain(f"Error: {error}")
         else:
-            complain(f"Error: {type(error).__name__}: {error}\nSet MASKING_TRACEBACK=1 to see where.")
+            complain(f"Error: {type(error).__name__}: {error}{_in_policy(error)}")
+            complain("Set MASKING_TRACEBACK=1 to see the calls.")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -14,6 +14,8 @@ from masking.cli.terminal import Warnings, complain
 from masking.journal import Journal
 from masking.levels import qvalues
 from masking.methods import PROCEDURES, Method
+from masking.procedures import IntervalResult
+from masking.protocol.arrays import Floats
 from masking.protocol.errors import InputError
 from masking.protocol.inputs import check_level
 from masking.protocol.result import Result, printable
@@ -81,13 +83,11 @@ def analyse(request: Request) -> None:
                 session = MaskedSession(reading.statistic.values, journal=journal, **options)
                 result = _unmask(session, policy, reading, request, warnings)
                 if request.qvalues:
-                    extra["qvalue"] = qvalues(reading.statistic.values, policy, **options)
+                    extra = _if_agreeing(
+                        qvalues(reading.statistic.values, policy, **options), result, warnings
+                    )
         if request.details:
-            extra |= {
-                name: getattr(result, name)
-                for name in ("lower", "upper", "lfsr", "svalue")
-                if hasattr(result, name)
-            }
+            extra = _details(result, reading)
         new: dict[str, Any] = {"sign": result.signs, **extra}
         written = write(table, new, request.output, request.raw_text) if request.output else None
     if request.plot is not None and session is not None:
@@ -150,9 +150,33 @@ def _check_targets(request: Request) -> None:
 def _apply(procedure: Method, reading: Reading, request: Request, warnings: Warnings) -> Result:
     if reading.covariates:
         warnings.add(f"{procedure.name} does not use the covariates {', '.join(reading.covariates)}.")
+    if request.stretch != "auto":
+        reading.notes.append(f"--stretch is for masking, and plays no part in {procedure.name}.")
     found = reading.statistic
     result: Result = procedure(found.for_procedures, request.q, se=found.se, df=found.df, cov=request.cov)
     return result
+
+
+def _if_agreeing(levels: Floats, result: Result, warnings: Warnings) -> dict[str, Floats]:
+    """q-values come from a second pass of the policy, which must tell the same story as the first."""
+    if ((levels <= result.q) == (result.signs != 0)).all():
+        return {"qvalue": levels}
+    warnings.add(
+        "The q-values are left out, because they contradict the signs. They need one policy that makes "
+        "every reveal, repeats itself and does not read q."
+    )
+    return {}
+
+
+def _details(result: Result, reading: Reading) -> dict[str, Floats]:
+    if not isinstance(result, IntervalResult):
+        return {name: getattr(result, name) for name in ("lfsr", "svalue")}
+    if reading.statistic.se is not None:
+        return {"lower": result.lower, "upper": result.upper}
+    reading.notes.append(
+        "The intervals are on the statistic's scale. For the effect's, name it with --estimate and --se."
+    )
+    return {"z_lower": result.lower, "z_upper": result.upper}
 
 
 def _unmask(
@@ -160,7 +184,9 @@ def _unmask(
 ) -> Result:
     view = session.view
     warnings.add(*assumptions.too_few(len(view.masked), view.q, view.stretch))
-    if view.step:
+    if view.step and session.finished:
+        complain("The journal's run has already finished, so no policy was run. This is its result.")
+    elif view.step:
         complain(f"Resumed from the journal at step {view.step}.")
     status = Console(stderr=True).status("Unmasking")
 

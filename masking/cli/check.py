@@ -35,6 +35,8 @@ def check(
         except AssertionError as error:
             failed = True
             say(f"FAILED  {one.name}\n{textwrap.indent(str(error).partition(': ')[2], ' ' * 8)}")
+            if one.name in ("picks_legally", "returns_signs"):
+                break  # the other checks would only repeat it, with the wrong advice
     if failed:
         raise typer.Exit(1)
     say(f"\n{power(subject)!r}")

@@ -44,11 +44,13 @@ def report(
     headline, fields = result._summary()
     if auto_stretch:
         fields["Method"] = fields["Method"].replace(", stretch ", ", stretch auto = ", 1)
+    if set(reading.warnings) & set(warnings.texts):
+        fields["Guarantee"] = f"In doubt, as a warning says. Otherwise: {fields['Guarantee']}"
     say(headline)
     say_reading(reading)
     say_fields(list(fields.items()))
     if written is not None:
-        say_fields([("Wrote", f"{output}, adding {' and '.join(written.columns)}")])
+        say_fields([("Wrote", f"{output}, adding {', '.join(written.columns)}")])
         if written.neutralised:
             count = f"{written.neutralised:,} cells that a spreadsheet would run as formulas"
             say_fields(

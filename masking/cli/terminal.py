@@ -8,9 +8,14 @@ import sys
 import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from importlib import metadata
 from typing import Any
 
 from masking.protocol.result import Result, printable
+
+
+def release() -> str:
+    return metadata.version("masking-fdr")
 
 
 def say(text: str) -> None:
@@ -22,7 +27,7 @@ def complain(text: str) -> None:
 
 
 def say_json(record: Mapping[str, Any]) -> None:
-    print(json.dumps(_finite(record), indent=2))
+    print(json.dumps({**_finite(record), "version": release()}, indent=2))
 
 
 def say_fields(fields: Sequence[tuple[str, str]]) -> None:

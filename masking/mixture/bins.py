@@ -13,7 +13,7 @@ _STRONG = 8.0
 
 
 class Bins:
-    """Cells of rows that share a `group` and a narrow band of z′.
+    """Cells of rows that share a `group` and a band of z′ that is `width` wide, and wider in the tails.
 
     Attributes:
         z_prime, z_mirror: The two values of each band's middle row.

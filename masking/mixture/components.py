@@ -15,7 +15,10 @@ _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 
 @attrs.frozen(eq=False)
 class Components:
-    """Column 0 is the point mass. The negative components follow, then the positive, by rising scale."""
+    """Column 0 is the point mass. The negative components follow, then the positive, by rising scale.
+
+    `scales` are the widths of the half-uniforms, or the standard deviations of the half-normals.
+    """
 
     scales: Floats
     shape: Shape = "half-uniform"

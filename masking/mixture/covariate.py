@@ -31,6 +31,8 @@ _MOST_STEPS = 12
 
 @attrs.frozen(eq=False)
 class CovariateFit:
+    """The log weights of the components: their intercepts, and each covariate's tilt of them."""
+
     terms: list[Term]
     intercepts: Floats
     tilts: list[Floats]  # for each term, its levels' part in the log weights

@@ -22,6 +22,7 @@ class Problem:
         cls, values: ArrayLike, q: float, se: ArrayLike | None, df: ArrayLike | None, labels: Any
     ) -> "Problem":
         statistics = Statistics.of(values, se, df)
+        statistics.warn_if_unsigned()
         return cls(statistics, check_level(q), read_labels(labels, values, len(statistics.tested)))
 
     def p_values(self) -> Floats:

@@ -28,7 +28,7 @@ class Grid:
 
     def __str__(self) -> str:
         if self.base == 10:
-            return f"{self.size:g} significant digits"
+            return f"{self.size:g} significant digit" + "s" * (self.size != 1)
         if self.base == 2:
             return "float32" if self.size == 24 else "float16"
         return f"steps of {self.size:.6g}"

@@ -1,6 +1,7 @@
 """From what a caller passes to the rows that can be tested. Shared with the one-shot procedures."""
 
 import numbers
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -125,6 +126,19 @@ class Statistics:
     def standardize(self, values: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return values if self.se is None else values / self.se
+
+    def warn_if_unsigned(self) -> None:
+        """Other FDR functions take p-values, so passing them here is an easy mistake."""
+        if isinstance(self.null, SciPyNull) or self.values.min() < 0:
+            return
+        x = self.statistic
+        # Whatever the effects, many statistics just above 0 would come with some below it.
+        if len(np.unique(x[x < 0.5])) >= (10 if x.max() <= 1 else 50):
+            warnings.warn(
+                "No value is negative, as if these were p-values or absolute values. Pass signed z or t "
+                "statistics. For p-values with a signed effect, use masking.tables.read_session.",
+                stacklevel=4,
+            )
 
     def scatter(self, column: NDArray[Any], fill: float) -> NDArray[Any]:
         """A value for each tested row, spread over all input rows."""

@@ -46,7 +46,10 @@ def declare(
         )
     elif rows.size:
         revealed = len(view.masked) - view.n_accept - view.n_reject
-        reason = f"The estimate reached {view.fdr_estimate:.4g} ≤ q after {revealed:,} rows were revealed."
+        reason = (
+            f"The estimated share of wrong signs reached {view.fdr_estimate:.4g} ≤ q after {revealed:,} "
+            "rows were revealed."
+        )
     else:
         reason = _why_none(view)
     return Result(

@@ -23,7 +23,7 @@ _DERIVED_NAME = re.compile(
     r"|ci(l|r|lower|upper|low|high)|[lu]95|conf(low|high)"
     r"|beta|effect|effectsize|estimate|oddsratio|lfc|(log2?)?(fc|foldchange))"
 )
-_SE_NAME = re.compile(r"se|lfcse|stderr|stderror|standarderror|logorse")
+_SE_NAME = re.compile(r"se|stderr|stderror|standarderror|logorse")
 
 
 def screen_covariates(
@@ -74,6 +74,8 @@ def _suspicion(name: str, column: NDArray[Any], statistics: Statistics) -> str |
     se_is_hidden = not isinstance(statistics.null, Normal)
     if _DERIVED_NAME.fullmatch(plain):
         return "its name is that of a p-value, a statistic or an effect"
+    if plain == "lfcse":
+        return "DESeq2 computes it from the fitted fold change"
     if se_is_hidden and _SE_NAME.fullmatch(plain):
         return "its name is that of a standard error, which is part of a t statistic"
     rows = spread_sample(len(column), _SAMPLE)

@@ -77,6 +77,7 @@ def set_up(
 ) -> Setup:
     q = check_level(q)
     statistics = Statistics.of(values, se, df, null)
+    statistics.warn_if_unsigned()
     tested, m = statistics.tested, len(statistics.values)
     zeta = resolve_stretch(stretch, m, q)
     usable = slice(None) if m == len(tested) else tested

@@ -61,9 +61,13 @@ def run_study(
     Args:
         scenario: A name in `SCENARIOS`, a `Scenario`, a function of a random generator, or `module:name`.
         methods: Names, `module:Name`, policies or functions `f(values, q, ...)`, in a list or by name.
+        draws: How many tables to simulate at each setting.
+        stretch: For the policies. By default the scenario's own.
+        seed: With the setting and the draw's number, it fixes each table.
         output: A folder that keeps each finished block. The same call resumes, and may ask for more draws.
         workers: Local processes; by default one for each core.
         scheduler: The address of a Dask scheduler, to use in place of local processes.
+        progress: Whether to show a progress bar.
     """
     for name, value, least in (
         ("draws", draws, 1),

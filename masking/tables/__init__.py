@@ -1,6 +1,7 @@
 """Result tables as people have them. docs/tables.md lists the formats."""
 
 import os
+import re
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +10,7 @@ import attrs
 import pandas as pd
 
 from masking.journal import Journal
+from masking.protocol.errors import InputError
 from masking.protocol.result import printable
 from masking.protocol.session import MaskedSession
 from masking.tables.assumptions import too_few
@@ -41,22 +43,36 @@ def read_session(
     one. `options` go to `MaskedSession`: `q`, `stretch`, `journal` and so on. Unless `quiet`, it
     prints how the table was read.
     """
-    covariates = (
-        [covariates] if isinstance(covariates, str) else None if covariates is None else list(covariates)
-    )
-    flags = Flags(
-        z=z, estimate=estimate, se=se, p=p, effect=effect, df=df, covariates=covariates, label=label
-    )
-    with open_table(table, encoding, sheet) as opened:
-        reading = read(opened, flags)
+    if isinstance(covariates, bool):
+        raise InputError("covariates is a list of column names. Pass covariates=[] to use none.")
+    if covariates is not None:
+        covariates = [covariates] if isinstance(covariates, str) else list(covariates)
+    try:
+        flags = Flags(
+            z=z, estimate=estimate, se=se, p=p, effect=effect, df=df, covariates=covariates, label=label
+        )
+        with open_table(table, encoding, sheet) as opened:
+            reading = read(opened, flags)
+    except InputError as error:
+        raise InputError(_as_arguments(str(error))) from None
     if options.get("journal") is not None:
         options["journal"] = Journal(
             options["journal"], source={**attrs.asdict(flags), "encoding": encoding, "sheet": sheet}
         )
     session = MaskedSession(reading.statistic.values, **{**reading.session_options(), **options})
     if not quiet:
-        print(*map(printable, [f"Read as {reading.description}.", *reading.notes]), sep="\n")
+        print(
+            *map(printable, [f"Read as {reading.description}.", *map(_as_arguments, reading.notes)]), sep="\n"
+        )
     view = session.view
     for doubt in (*reading.warnings, *too_few(len(view.masked), view.q, view.stretch)):
-        warnings.warn(printable(doubt), stacklevel=2)
+        warnings.warn(printable(_as_arguments(doubt)), stacklevel=2)
     return session
+
+
+def _as_arguments(message: str) -> str:
+    """The reader's messages name the command's flags. A caller in Python needs the arguments."""
+    message = message.replace("--no-covariate", "covariates=[]").replace("--covariate", "--covariates")
+    message = re.sub(r"--method (\w+)", r"masking.procedures.\1", message)
+    names = "z|estimate|se|p|effect|df|covariates|label|encoding|sheet|stretch"
+    return re.sub(rf"--({names})\b( (?!(and|or|with|for|goes|does|if)\b))?", r"\1=", message)

@@ -183,6 +183,8 @@ def _why_none(table: Table, format: Format) -> str:
             f"This {format.name} table tests several contrasts at once, which has no sign. Export "
             "one contrast."
         )
+    if table.find(names.ADJUSTED_P) and not table.find(names.P):
+        return "This table has only adjusted p-values, and the raw ones or the statistics are needed."
     if not table.has_header:
         return "The table has no header, so its columns are called V1, V2 and so on."
     return "It is not clear which columns hold the statistic."

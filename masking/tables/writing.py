@@ -39,6 +39,8 @@ def check_target(target: Path, flag: str, taken: Sequence[str | Path | None]) ->
     """Fails before the work, rather than after it. `taken` starts with the input."""
     if str(target) == "-":
         raise InputError(f"{flag} needs the path of a file.")
+    if target.suffix.lower() in (".xls", ".ods"):
+        raise InputError(f"{flag} {target}: that kind of workbook cannot be written. Use .xlsx.")
     for other in filter(None, taken):
         if _same_file(target, other):
             what = "the input" if other == taken[0] else other

@@ -52,11 +52,14 @@ class HumanInLoop:
             self._output(screen.describe(view, self._delta))
         while view.step >= self._until:
             try:
-                if reveal := self._obey(view, (self._input or builtins.input)("reveal> ")):
+                if reveal := self._obey(view, self._ask("reveal> ")):
                     return reveal
             except Mistake as mistake:
                 self._output(screen.plain(f"{mistake} Nothing was revealed; type help for the commands."))
         return self._delegate(view)
+
+    def _ask(self, prompt: str) -> str:
+        return (self._input or builtins.input)(prompt)
 
     def _obey(self, view: MaskedView, line: str) -> Reveal | None:
         try:
@@ -71,7 +74,10 @@ class HumanInLoop:
         elif word not in ("help", "?", "stop", "quit") or arguments:
             raise Mistake(f"{line.strip()!r} is not a command.")
         elif word == "stop":
-            raise StopRun(self._delta)
+            self._output("This ends the run for good, without the FDR guarantee. To pause, use quit.")
+            if self._ask("Type yes to stop> ").strip().lower() in ("y", "yes"):
+                raise StopRun(self._delta)
+            self._output("The run goes on.")
         elif word == "quit":
             raise KeyboardInterrupt
         else:
@@ -83,6 +89,8 @@ class HumanInLoop:
         if word == "auto":
             steps, arguments = commands.count(arguments[:1], "auto"), arguments[1:]
         name = " ".join(arguments) or ("covariate-lfsr" if view.covariates else "lfsr-unimodal")
+        by_class = {type(policy).__name__: key for key, policy in reversed(self._policies.items())}
+        name = name if name in self._policies else by_class.get(name, name)
         if name not in self._policies:
             raise Mistake(f"There is no policy {name!r}. Choose from {', '.join(self._policies)}.")
         self._deputy, self._until = name, view.step + steps

@@ -51,12 +51,41 @@ def test_each_method(table, flags, expected):
     assert (found["discoveries"], found["guarantee"]) == (expected.discoveries, expected.guarantee)
 
 
-def test_details(table):
-    assert run(table, "--method", "bh", "--details", "-o", "o.csv")["output"]["columns"] == [
-        "sign",
-        "lower",
-        "upper",
-    ]
+def test_intervals_are_named_for_their_scale(table):
+    flags = ["--method", "bh", "--details", "-o", "o.csv"]
+    for columns, prefix, centre in (
+        ([], "z_", "stat"),
+        (["--estimate", "log2FoldChange", "--se", "lfcSE"], "", "log2FoldChange"),
+    ):
+        run(table, *flags, *columns)
+        found = pd.read_csv("o.csv").query("sign != 0")
+        assert len(found) and found[centre].between(found[f"{prefix}lower"], found[f"{prefix}upper"]).all()
+
+
+def test_qvalues_that_contradict_the_signs_are_left_out(table):
+    invoke("run", table, "--policy", "human", "--journal", "j", input="z -inf -4\n")
+    found = run(table, "--journal", "j", "--qvalues", "-o", "o.csv")
+    assert found["output"]["columns"] == ["sign"] and "contradict" in found["warnings"][0]
+
+
+def test_a_warning_puts_the_guarantee_in_doubt(table):
+    deseq2().query("pvalue < 0.05").to_csv("cut.csv", index=False)
+    assert "In doubt" in invoke("run", "cut.csv").stdout
+    assert "In doubt" not in invoke("run", table).stdout
+
+
+def test_the_summarys_policy_name_is_accepted(table):
+    assert run(table, "--policy", run(table)["settings"]["policy"]) == run(table)
+
+
+def test_version(table):
+    assert invoke("--version").stdout == f"masking {run(table)['version']}\n"
+
+
+def test_a_module_called_policies_is_named_as_the_cause(table, tmp_path):
+    (tmp_path / "policies.py").write_text("class Mine: ...")
+    with pytest.raises(InputError, match="Rename your policies"):
+        run(table, "--policy", "policies:Mine")
 
 
 def test_compare(table):
@@ -118,6 +147,8 @@ def test_replay_of_a_session_built_from_arrays(table):
         (["--method", "dbh"], "--cov"),
         (["--method", "bh", "--journal", "j"], "--journal is for masking"),
         (["-o", "no/such/folder.csv"], "folder that exists"),
+        (["-o", "old.xls"], "Use .xlsx"),
+        (["--covariate", "lfcSE"], "fitted fold change"),
         (["--plot", "x.doc"], ".png"),
     ],
 )
@@ -130,7 +161,7 @@ def test_bad_flags_name_the_remedy(table, flags, cause):
     ("arguments", "code", "cause"),
     [
         (["missing.csv"], 2, "No such file"),
-        (["table.csv", "--policy", "mine:Broken"], 1, "ZeroDivisionError"),
+        (["table.csv", "--policy", "mine:Broken"], 1, "mine.py, line 3"),
     ],
 )
 def test_no_traceback(table, tmp_path, arguments, code, cause):

@@ -103,5 +103,12 @@ def test_stop_and_quit():
     played = session()
     with pytest.raises(KeyboardInterrupt):
         played.run(person("weakest 250", "quit")[0])
-    policy, shown = person("stop", delta=0.2)
-    assert played.run(policy).fdp_bound == played.view.fdp_bound(0.2) and "probability 0.8" in shown[-1]
+    with pytest.raises(KeyboardInterrupt):
+        played.run(person("stop", "no", "quit")[0])
+    assert not played.finished
+    policy, shown = person("stop", "yes", delta=0.2)
+    assert played.run(policy).fdp_bound == played.view.fdp_bound(0.2) and "probability 0.8" in shown[-2]
+
+
+def test_a_policy_can_be_named_by_its_class():
+    assert person("auto 1 RandomPolicy")[0].choose(session().view).by == "random"

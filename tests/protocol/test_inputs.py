@@ -1,9 +1,11 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from masking import InputError, MaskedSession
+from masking import InputError, MaskedSession, procedures
 from policies import LfsrUnimodal
 from tests.support.sessions import LeastExtremeFirst, mixed, p_value
 
@@ -147,3 +149,14 @@ def test_tuples_are_labels_even_on_tied_rows():
 def test_a_covariate_that_predicts_the_effects_is_accepted():
     z, effects = mixed(5, 2000, share=0.6, size=4)
     assert len(MaskedSession(z, covariates={"truth": effects, "size": abs(effects)}).view.covariates) == 2
+
+
+@pytest.mark.parametrize("method", [MaskedSession, procedures.bh])
+def test_unsigned_values_are_noticed(method):
+    rng = np.random.default_rng(0)
+    for mistaken in (rng.random(100), np.abs(rng.standard_normal(500))):
+        with pytest.warns(UserWarning, match="p-values or absolute values"):
+            method(mistaken)
+    with warnings.catch_warnings(action="error"):
+        for fine in (np.zeros(100), np.full(100, 0.3), rng.normal(5, 1, 1000), rng.standard_normal(100)):
+            method(fine)

@@ -22,7 +22,7 @@ def redrawn(values, resolution="auto", **options):
 CASES = {
     "steps of 1": Z.round(),
     "steps of 0.5": (2 * Z).round() / 2,
-    "1 significant digits": significant(Z, 1),
+    "1 significant digit": significant(Z, 1),
     "p-values in steps of 0.1": -np.sign(Z) * special.ndtri(p_value(Z).round(1) / 2),
     "steps of 0.1 and steps of 1": np.where(np.arange(len(Z)) % 2, Z.round(), Z.round(1)),
 }

@@ -181,6 +181,15 @@ def test_read_session_from_a_path_or_a_frame(save, capsys):
     assert first.q == 0.05 and first.discoveries and (first.signs == second.signs).all()
 
 
+def test_read_session_names_arguments_and_not_flags(capsys):
+    read_session(deseq2())
+    assert "covariates=[] turns it off" in capsys.readouterr().out
+    with pytest.raises(InputError, match="Add effect=COL"):
+        read_session(deseq2(), p="pvalue")
+    with pytest.raises(InputError, match="only adjusted p-values"):
+        read_session(pd.DataFrame({"log2FoldChange": [1.5, -0.5], "padj": [0.01, 0.7]}))
+
+
 @pytest.mark.parametrize("numbering", [np.arange(M) + 1, np.arange(M) * 2, [f"peak_{i}" for i in range(M)]])
 def test_row_numbers_never_become_labels(numbering, save):
     assert read_session(save(deseq2().sort_values("pvalue").assign(**{"": numbering}))).view.labels is None
