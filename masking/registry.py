@@ -7,7 +7,7 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from masking.protocol.errors import InputError
-from masking.protocol.view import UnmaskPolicy
+from masking.protocol.view import UnmaskPolicy, policy_name
 
 _GROUP = "masking.policies"
 
@@ -49,6 +49,11 @@ def _remedy(module: str) -> str:
 
 def load_policy(name: str) -> UnmaskPolicy:
     return as_policy(load_object(name), name)
+
+
+def needs_a_person(policy: Any) -> bool:
+    """Asked of the loaded policy, since several names lead to it."""
+    return policy_name(policy) == "HumanInLoop"
 
 
 def as_policy(policy: Any, name: str) -> UnmaskPolicy:

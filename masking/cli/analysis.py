@@ -21,8 +21,8 @@ from masking.protocol.inputs import check_level
 from masking.protocol.result import Result, printable
 from masking.protocol.rule import Stretch
 from masking.protocol.session import MaskedSession
-from masking.protocol.view import MaskedView, UnmaskPolicy, policy_name
-from masking.registry import load_policy, policy_names
+from masking.protocol.view import MaskedView, UnmaskPolicy
+from masking.registry import load_policy, needs_a_person, policy_names
 from masking.tables import assumptions
 from masking.tables.formats import Flags
 from masking.tables.opening import open_table
@@ -118,11 +118,12 @@ def _choose(request: Request) -> tuple[Method | None, UnmaskPolicy | None]:
     if (request.qvalues or request.details) and request.output is None:
         raise InputError("--qvalues and --details add columns to the output. Name it with -o.")
     if name == "masking":
-        if policy == "human" and (request.qvalues or request.file == "-"):
+        chosen = None if policy is None else load_policy(policy)
+        if needs_a_person(chosen) and (request.qvalues or request.file == "-"):
             raise InputError(
                 "--policy human needs the keyboard, so the table must be a file, and it gives no q-values."
             )
-        return None, None if policy is None else load_policy(policy)
+        return None, chosen
     if name not in PROCEDURES or name == "oracle-lfsr":
         offered = [known for known in PROCEDURES if known != "oracle-lfsr"]
         raise InputError(f"Unknown --method {request.method!r}. Choose from masking, {', '.join(offered)}.")
@@ -196,7 +197,7 @@ def _unmask(
             f"{view.fdr_estimate:.3f}"
         )
 
-    if policy_name(policy) == "HumanInLoop":
+    if needs_a_person(policy):
         complain("\n".join(map(printable, [f"Read as {reading.description}.", *reading.notes])))
         if request.journal is None:
             complain("There is no --journal: if you leave, you cannot validly start on this table again.")

@@ -11,7 +11,7 @@ from masking.checks.simulation import power
 from masking.checks.subject import Subject
 from masking.cli.terminal import say
 from masking.protocol.errors import InputError
-from masking.registry import load_object
+from masking.registry import load_object, needs_a_person
 
 
 def check(
@@ -24,10 +24,10 @@ def check(
     ],
 ) -> None:
     """Test a policy, or a whole pipeline from data to signs, and show its power."""
-    if name == "human":
-        raise InputError("The checks run unattended, so they cannot use the human policy.")
     subject, failed = Subject.of(load_object(name), name), False
-    subject.method()  # refuses what is neither, before any check
+    method = subject.method()  # refuses what is neither policy nor pipeline, before any check
+    if needs_a_person(method.target):
+        raise InputError("The checks run unattended, so they cannot use the human policy.")
     for one in checks_for(subject):
         try:
             one(subject)

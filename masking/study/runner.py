@@ -19,6 +19,7 @@ from masking.methods import Method
 from masking.protocol.errors import InputError
 from masking.protocol.inputs import check_level
 from masking.protocol.rule import resolve_stretch
+from masking.registry import needs_a_person
 from masking.study.scenarios import Scenario, find_scenario, plain
 from masking.study.work import Plan
 from masking.study.workers import on_cluster, on_local_cores
@@ -119,7 +120,7 @@ def _methods(methods: Sequence[Any] | Mapping[str, Any]) -> list[Method]:
     names = [method.name for method in found]
     if not names or len(set(names)) < len(names):
         raise InputError(f"A study needs methods with different names; got {names}. A dict can name them.")
-    if {"human", "HumanInLoop"} & set(names):
+    if any(needs_a_person(method.target) for method in found):
         raise InputError("A study runs unattended, so it cannot use the human policy.")
     return found
 

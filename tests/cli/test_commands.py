@@ -78,6 +78,15 @@ def test_the_summarys_policy_name_is_accepted(table):
     assert run(table, "--policy", run(table)["settings"]["policy"]) == run(table)
 
 
+@pytest.mark.parametrize("name", ["human", "HumanInLoop", "policies:HumanInLoop"])
+def test_the_prompt_is_refused_by_any_name_where_nobody_can_answer(table, name):
+    for arguments in (["run", table, "--qvalues", "-o", "o.csv", "--policy"], ["check"]):
+        with pytest.raises(InputError, match="human"):
+            invoke(*arguments, name)
+    with pytest.raises(InputError, match=r"human"):
+        invoke("study", "sparse", "--draws", "1", "-m", name)
+
+
 def test_version(table):
     assert invoke("--version").stdout == f"masking {run(table)['version']}\n"
 
