@@ -6,12 +6,14 @@ from scipy import stats
 from sklearn.naive_bayes import GaussianNB
 
 from masking import MaskedSession
+from masking.protocol import rule
 from policies import ClassifierPolicy, CovariateLfsr, HumanInLoop, LfsrUnimodal, RandomPolicy
 from tests.support.sessions import keeps_level, wrong_share
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*does not use")
 
 M, Q = 60, 0.2
+KINDS = ["normal", "se", "t", "skewed", "rounded and stretched"]
 POLICIES = {
     "unimodal": LfsrUnimodal(),
     "paper": LfsrUnimodal.paper(),
@@ -43,7 +45,7 @@ def fdr(policy, kind, size, draws):
     return wrong_share(run, draws)
 
 
-@pytest.mark.parametrize("kind", ["normal", "se", "t", "skewed", "rounded and stretched"])
+@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("name", POLICIES)
 def test_fdr_is_kept(name, kind):
     for size in (0.0, 3.0):
@@ -54,3 +56,12 @@ def test_fdr_is_kept(name, kind):
 def test_the_same_simulation_fails_without_the_one(name, without_the_one):
     without_the_one()
     assert not keeps_level(fdr(POLICIES[name], "normal", 0.0, 60), Q)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("name", POLICIES)
+def test_every_case_fails_with_a_quarter_of_the_estimate(name, kind, monkeypatch):
+    """With a stretch, dropping the "1+" does too little harm for 60 draws to show."""
+    honest = rule.fdr_estimate
+    monkeypatch.setattr(rule, "fdr_estimate", lambda *counts: honest(*counts) / 4)
+    assert not keeps_level(fdr(POLICIES[name], kind, 0.0, 60), Q)
